@@ -135,7 +135,7 @@ impl<'a> Expander<'a> {
         self.require(!callee.needs.failed, Refusal::Broken);
         self.spend(callee.needs.extent.size as u64);
         // Even if the formula does not come to read it, an argument may fail, and its variables make the step take a turn.
-        let mut unread = Vec::new();
+        let (mut unread, mut outer) = (Vec::new(), Vec::new());
         let mentioned: FxHashSet<_> = value.descendants().filter_map(template::Expr::name).collect();
         let read: FxHashSet<_> = value.surely_evaluated().filter_map(template::Expr::name).collect();
         for (parameter, argument) in callee.parameters.iter().zip(self.with_defaults(callee, arguments)) {
@@ -146,9 +146,12 @@ impl<'a> Expander<'a> {
             if matters && self.admit(&argument, 1) {
                 unread.push(Expr::binary(BinaryOperator::Or, argument.clone(), Expr::integer(1)));
             }
-            self.bindings.insert(parameter.definition, Binding::Value(argument));
+            let before = self.bindings.insert(parameter.definition, Binding::Value(argument));
+            outer.extend(before.map(|binding| (parameter.definition, binding)));
         }
         let mut value = self.expression(value);
+        // A formula's own query may call it, and then go on to read its parameters.
+        self.bindings.extend(outer);
         self.require(unread.len() <= crate::limits::MAX_EXPRESSION_DEPTH, Refusal::Depth);
         if self.refusal.is_none() {
             value = unread.into_iter().rfold(value, |value, passes| Expr::conditional(passes, value, Expr::integer(0)));

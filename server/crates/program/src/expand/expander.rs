@@ -23,7 +23,7 @@ pub(super) struct Expander<'a> {
     /// Once there is one, the work is only wound up.
     pub refusal: Option<Refusal>,
     recursion: usize,
-    /// No procedure is active twice, so each local has one current copy.
+    /// There is no recursion, so each local has one current copy.
     pub bindings: FxHashMap<DefinitionId, Binding>,
     sites: FxHashMap<(Site, Part), Site>,
     pub procedure: ir::Procedure,

@@ -87,3 +87,16 @@ fn a_check_has_limits_too() {
     let many = Program::new(&"check P(true) = 2^4000000;".repeat(200), &[]);
     assert!(many.problems().iter().any(|problem| problem.message.contains("take too long")));
 }
+
+#[test]
+fn a_query_that_calls_its_own_procedure_leaves_the_parameters_alone() {
+    let program = valid(
+        "proc twice(k) { return 2 * main(k) } \
+         proc main(n in 1..2) { return n + 1; show E(main(5) + n); show P(n < twice(7) | n when n); show E(n) }",
+    );
+    let main = main_of(&program);
+    let measures: Vec<_> = main.queries.iter().map(|query| main.display_measure(&query.measure)).collect();
+    assert_eq!(measures, ["E(6 + n)", "P(n < 16 | n when n)", "E(n)"]);
+    let (asked, _) = program.lower_measure(program.procedure_named("main").unwrap().id, "E(main(n + 1) - n)").unwrap();
+    assert_eq!(asked.display_measure(&asked.queries[0].measure), "E(n + 1 + 1 - n)");
+}
