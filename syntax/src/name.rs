@@ -67,3 +67,8 @@ pub fn nearest_name<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str
 fn letters(name: &str) -> u128 {
     name.bytes().filter(u8::is_ascii).fold(0, |set, letter| set | 1 << letter.to_ascii_lowercase())
 }
+
+/// Whether `word` is `keyword`, in any case, but for at most one slip.
+pub(crate) fn is_typo_for(word: &str, keyword: &str) -> bool {
+    word.len().abs_diff(keyword.len()) <= 1 && strsim::osa_distance(&word.to_ascii_lowercase(), keyword) <= 1
+}

@@ -7,7 +7,7 @@ use crate::{ErrorKind, Fix, MAX_EXPRESSION_DEPTH, QUANTIFIERS};
 
 /// How tightly an operator binds, loosest first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Power {
+enum Precedence {
     Conditional,
     Implication,
     Or,
@@ -32,15 +32,20 @@ impl SyntaxKind {
         matches!(self, Name | Number | True | False | LeftParen | Minus | Not)
     }
 
-    /// The operator's own power, and the least one of its right operand.
-    fn infix_powers(self) -> Option<(Power, Power)> {
+    /// Whether it can only go on with an expression, as `||` need not.
+    pub(super) fn is_operator(self) -> bool {
+        self != Bars && self.infix_precedences().is_some()
+    }
+
+    /// The operator's own precedence, and the least one of its right operand.
+    fn infix_precedences(self) -> Option<(Precedence, Precedence)> {
         Some(match self {
-            Question => (Power::Conditional, Power::Conditional),
-            Or | Bars => (Power::Or, Power::And),
-            And => (Power::And, Power::Not),
-            Plus | Minus => (Power::Sum, Power::Product),
-            Star | Slash | Div | Percent => (Power::Product, Power::Negation),
-            _ if self.is_comparison() => (Power::Comparison, Power::Sum),
+            Question => (Precedence::Conditional, Precedence::Conditional),
+            Or | Bars => (Precedence::Or, Precedence::And),
+            And => (Precedence::And, Precedence::Not),
+            Plus | Minus => (Precedence::Sum, Precedence::Product),
+            Star | Slash | Div | Percent => (Precedence::Product, Precedence::Negation),
+            _ if self.is_comparison() => (Precedence::Comparison, Precedence::Sum),
             _ => return None,
         })
     }
@@ -80,7 +85,7 @@ impl Parser<'_> {
     }
 
     pub(super) fn expression(&mut self) -> usize {
-        self.operand(Power::Conditional, BarsMean::Or)
+        self.operand(Precedence::Conditional, BarsMean::Or)
     }
 
     /// The right side of an assignment or a `var`.
@@ -91,11 +96,11 @@ impl Parser<'_> {
                 let height = self.table();
                 // A `}` may end the statement, so a word or `||` after it is no operator.
                 if !matches!(self.peek(), Name | Bars) {
-                    self.operators(marker, height, Power::Conditional, BarsMean::Parallel);
+                    self.operators(marker, height, Precedence::Conditional, BarsMean::Parallel);
                 }
             }
             LeftBracket => self.list(),
-            _ => _ = self.operand(Power::Conditional, BarsMean::Parallel),
+            _ => _ = self.operand(Precedence::Conditional, BarsMean::Parallel),
         }
     }
 
@@ -178,7 +183,7 @@ impl Parser<'_> {
         height
     }
 
-    fn operand(&mut self, least: Power, bars: BarsMean) -> usize {
+    fn operand(&mut self, least: Precedence, bars: BarsMean) -> usize {
         if !self.at_expression() {
             self.expected("an expression", None);
             self.missing();
@@ -187,37 +192,42 @@ impl Parser<'_> {
         self.nested(|parser| parser.chain(least, bars))
     }
 
-    fn chain(&mut self, least: Power, bars: BarsMean) -> usize {
+    fn chain(&mut self, least: Precedence, bars: BarsMean) -> usize {
         let marker = self.start();
         let height = self.prefixed(least, bars);
         self.operators(marker, height, least, bars)
     }
 
-    /// The powers of the operator at hand, and the kind of its token in the tree.
-    fn infix(&self) -> Option<((Power, Power), SyntaxKind)> {
+    /// The precedences of the operator at hand, and the kind of its token in the tree.
+    fn infix(&self) -> Option<((Precedence, Precedence), SyntaxKind)> {
         let is_target = || matches!(self.kind(1), ColonEqual | Tilde | Comma | LeftBracket);
         match self.peek() {
             Name | Unknown => match self.spelling(0) {
-                "^" => Some(((Power::Exponent, Power::Negation), SoftKeyword)),
-                "implies" | "⇒" if !is_target() => Some(((Power::Implication, Power::Implication), SoftKeyword)),
+                "^" => Some(((Precedence::Exponent, Precedence::Negation), SoftKeyword)),
+                "implies" | "⇒" if !is_target() => {
+                    Some(((Precedence::Implication, Precedence::Implication), SoftKeyword))
+                }
                 _ => None,
             },
-            kind => Some((kind.infix_powers()?, kind)),
+            kind => Some((kind.infix_precedences()?, kind)),
         }
     }
 
     /// What follows the first operand, which starts at `marker`.
-    fn operators(&mut self, marker: Marker, mut height: usize, least: Power, bars: BarsMean) -> usize {
+    fn operators(&mut self, marker: Marker, mut height: usize, least: Precedence, bars: BarsMean) -> usize {
         let mut compared = false;
         while height <= MAX_EXPRESSION_DEPTH {
             self.correct_operator();
-            let Some(((power, right), kind)) = self.infix().filter(|((power, _), _)| *power >= least) else {
+            let Some(((precedence, right), kind)) = self.infix().filter(|((precedence, _), _)| *precedence >= least)
+            else {
                 return height;
             };
             if self.at(Bars) && bars == BarsMean::Parallel && !self.bars_meant_or() {
                 return height;
             }
-            if power == Power::Comparison && std::mem::replace(&mut compared, true) && self.kind(1).starts_expression()
+            if precedence == Precedence::Comparison
+                && std::mem::replace(&mut compared, true)
+                && self.kind(1).starts_expression()
             {
                 self.error(self.range(), "comparisons do not chain: write `a < b and b < c`", None);
             }
@@ -225,12 +235,12 @@ impl Parser<'_> {
                 self.warn(self.range(), "`&` means `and`, and gives 0 or 1: for the lowest bit, write `x % 2`", None);
             }
             self.bump_as(kind);
-            if power == Power::Conditional {
+            if precedence == Precedence::Conditional {
                 height = height.max(self.expression());
                 self.expect(Colon, "`:` and the value otherwise");
             }
             height = height.max(self.operand(right, bars)) + 1;
-            self.finish(marker, if power == Power::Conditional { Conditional } else { Binary });
+            self.finish(marker, if precedence == Precedence::Conditional { Conditional } else { Binary });
         }
         self.give_up(format!(
             "this expression is more than {MAX_EXPRESSION_DEPTH} operators deep, which is the limit: use `sum`, or split it"
@@ -240,7 +250,8 @@ impl Parser<'_> {
 
     /// Whether this is the `&` of `x & 1` or `x & 1 == 0`, rather than of `a & 1 < x`.
     fn at_bit_mask(&self) -> bool {
-        let stands_alone = || self.kind(2).infix_powers().is_none_or(|(power, _)| power <= Power::And);
+        let stands_alone =
+            || self.kind(2).infix_precedences().is_none_or(|(precedence, _)| precedence <= Precedence::And);
         let compares_numbers = || matches!(self.kind(2), Equal | NotEqual) && self.kind(3) == Number;
         self.at(And) && self.spelling(0) == "&" && self.kind(1) == Number && (stands_alone() || compares_numbers())
     }
@@ -266,7 +277,7 @@ impl Parser<'_> {
         self.offset() < self.range().start() && !self.is_joined(0)
     }
 
-    fn prefixed(&mut self, least: Power, bars: BarsMean) -> usize {
+    fn prefixed(&mut self, least: Precedence, bars: BarsMean) -> usize {
         if self.at(Name) && self.kind(1) == Name && self.spelling(0).eq_ignore_ascii_case("not") {
             self.respell(Not, "not");
         }
@@ -278,9 +289,9 @@ impl Parser<'_> {
             self.warn(signs, "`--` negates twice and changes nothing: to count down, write `x -= 1`", None);
         }
         let marker = self.start();
-        let power = if self.at(Minus) { Power::Negation } else { least.max(Power::Not) };
+        let precedence = if self.at(Minus) { Precedence::Negation } else { least.max(Precedence::Not) };
         self.bump();
-        let height = self.operand(power, bars);
+        let height = self.operand(precedence, bars);
         self.finish(marker, Unary);
         height + 1
     }

@@ -3,9 +3,11 @@
 
 use rowan::TextRange;
 
-use super::state::{Parser, is_typo_for, quote};
+use super::errors::quote;
+use super::state::Parser;
 use crate::SyntaxKind::{self, *};
-use crate::{ErrorKind, Fix, TextEdit};
+use crate::name::is_typo_for;
+use crate::{Fix, TextEdit};
 
 const STATEMENT_WORDS: [&str; 14] = [
     "var", "if", "while", "for", "par", "proc", "const", "return", "skip", "atomic", "await", "assert", "show", "check",
@@ -193,19 +195,6 @@ impl Parser<'_> {
         }
     }
 
-    /// Whether this is `+=`, `-=` or `*=`.
-    pub(super) fn at_update(&self) -> bool {
-        self.at(ColonEqual) && !self.spelling(0).starts_with([':', '∶', '≔'])
-    }
-
-    pub(super) fn refuse_update(&mut self) {
-        if self.at_update() {
-            let message =
-                format!("`{}` changes a value that is there: a first value comes after `=`", self.spelling(0));
-            self.habit(self.range(), message, Some(Fix::write(self.range(), "=")));
-        }
-    }
-
     /// At a block right after an `if`'s, which pGCL takes for the `else`, unless it starts a `||` or a choice.
     pub(super) fn warn_of_missing_else(&mut self) {
         let mut depth = 0;
@@ -220,85 +209,5 @@ impl Parser<'_> {
             let message = "this block always runs, after the `if`: write `else` before it if it is the other branch, or `;` if not";
             self.warn(self.range(), message, [fix, self.insertion(";")]);
         }
-    }
-
-    /// After the targets, which start at lexeme `first`, takes what stands in place of `:=`.
-    /// Says whether a right side follows.
-    pub(super) fn foreign_assignment(&mut self, first: usize) -> bool {
-        let place = &self.text[TextRange::new(self.lexemes[first].range.start(), self.offset())];
-        let (one, two) = (self.range(), self.range().cover(self.lexeme(1).range));
-        let space = if self.offset() == one.start() { " " } else { "" };
-        let sign = self.spelling(0);
-        let (range, message, replacement) = match (self.peek(), self.kind(1)) {
-            (Equal, Colon) if self.is_joined(0) => (two, "assignment is written `:=`".to_owned(), ":=".to_owned()),
-            (Equal, _) => (one, format!("`{sign}` compares: to assign, write `:=`"), ":=".to_owned()),
-            (Colon, Equal) => (two, "`:=` is written without a space".to_owned(), ":=".to_owned()),
-            (Less, Minus) if self.is_joined(0) => (two, "assignment is written `:=`".to_owned(), ":=".to_owned()),
-            (Unknown, _) if sign == "←" => (one, "assignment is written `:=`".to_owned(), ":=".to_owned()),
-            (Unknown, _) if sign == "≈" => (one, "a draw is written `~`".to_owned(), "~".to_owned()),
-            (Plus, Plus) | (Minus, Minus) => {
-                let message = format!("there is no `{sign}{sign}`: write `{place} {sign}= 1`");
-                let edit = TextEdit::replace(two, format!("{space}:= {place} {sign} 1"));
-                let long = Fix::new(format!("Write `{place} := {place} {sign} 1`"), [edit]);
-                let edit = TextEdit::replace(two, format!("{space}{sign}= 1"));
-                let short = Fix::new(format!("Write `{place} {sign}= 1`"), [edit]);
-                // Written twice, an index that draws or calls would be evaluated twice.
-                let fixes = if place.contains(['(', '{']) { vec![short] } else { vec![long, short] };
-                self.report(ErrorKind::Grammar, two, message, fixes);
-                self.bump();
-                self.bump();
-                return false;
-            }
-            (Plus | Minus | Star, Equal) if !self.is_joined(0) => {
-                (two, format!("`{sign}=` is written without a space"), format!("{sign}="))
-            }
-            (Plus | Minus | Star | Slash | Percent, Equal) => return self.compound_assignment(place, space),
-            _ => {
-                match self.hint_for_word(first) {
-                    // Its `repeat` is probably what the earlier error is about.
-                    _ if place == "until" && self.damaged => self.get_lost(),
-                    Some(message) => self.error(self.lexemes[first].range, message, None),
-                    None => self.expected("`:=`, `~` or `(`", None),
-                }
-                return false;
-            }
-        };
-        self.habit(range, message, Some(Fix::write(range, &replacement)));
-        while self.offset() < range.end() {
-            self.bump();
-        }
-        true
-    }
-
-    /// `x /= e`, with its right side. Says that nothing more follows.
-    fn compound_assignment(&mut self, place: &str, space: &str) -> bool {
-        let (sign, range) = (self.spelling(0), self.range().cover(self.lexeme(1).range));
-        let after = if self.is_joined(1) { " " } else { "" };
-        self.bump();
-        self.bump();
-        let (first, errors) = (self.next, self.errors.len());
-        self.source();
-        let mut edits = vec![TextEdit::replace(range, format!("{space}:= {place} {sign}{after}"))];
-        if self.next > first + 1 {
-            edits.extend([
-                TextEdit::insert(self.lexemes[first].range.start(), "("),
-                TextEdit::insert(self.offset(), ")"),
-            ]);
-        }
-        if self.errors.len() == errors {
-            let written = format!("`{place} := {place} {sign} …`");
-            self.habit(
-                range,
-                format!("there is no `{sign}=`: write {written}"),
-                Some(Fix::new(format!("Write {written}"), edits)),
-            );
-        }
-        false
-    }
-}
-
-impl SyntaxKind {
-    pub(super) fn ends_statement(self) -> bool {
-        matches!(self, Semicolon | RightBrace | RightParen | Bars | ElseKeyword | End)
     }
 }

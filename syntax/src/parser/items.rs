@@ -1,4 +1,4 @@
-//! The children of a file: constants and procedures.
+//! The children of a file, and which of them an error has damaged.
 
 use rowan::TextRange;
 

@@ -3,9 +3,13 @@
 //! One typo should give one error, so after an error the parser is *lost*, and says no more until a
 //! statement starts after a `;` or on a new line. A habit from another language whose meaning is
 //! plain is reported and then parsed as what was meant, without getting lost.
+//!
+//! Each file adds methods to the one `Parser` in `state`. Start at `items`, which reads a file.
 
 mod arrays;
+mod assignments;
 mod builder;
+mod errors;
 mod expressions;
 mod habits;
 mod hints;

@@ -2,9 +2,10 @@
 //!
 //! Such a word is a keyword only where what follows it could not follow a name.
 
-use super::state::{Context, Parser, is_typo_for};
+use super::state::{Context, Parser};
 use crate::Fix;
 use crate::SyntaxKind::{self, *};
+use crate::name::is_typo_for;
 
 impl Parser<'_> {
     /// The soft keyword that starts an entry here, as it should be spelt.

@@ -5,6 +5,14 @@ use crate::SyntaxKind::{self, *};
 use crate::{Fix, TextEdit};
 
 impl SyntaxKind {
+    fn starts_statement(self) -> bool {
+        matches!(self, Name | LeftBrace | LeftParen) || self.is_statement_keyword()
+    }
+
+    pub(super) fn ends_statement(self) -> bool {
+        matches!(self, Semicolon | RightBrace | RightParen | Bars | ElseKeyword | End)
+    }
+
     pub(super) fn is_statement_keyword(self) -> bool {
         matches!(
             self,
@@ -23,7 +31,7 @@ impl SyntaxKind {
 
 impl Parser<'_> {
     pub(super) fn at_statement(&self) -> bool {
-        matches!(self.peek(), Name | LeftBrace | LeftParen) || self.peek().is_statement_keyword()
+        self.peek().starts_statement()
     }
 
     pub(super) fn statement(&mut self) {
@@ -145,46 +153,6 @@ impl Parser<'_> {
         Some(Choice)
     }
 
-    fn declaration(&mut self) -> SyntaxKind {
-        let is_typed = &self.text[self.previous().range] != "var";
-        self.skip_type_before_name();
-        const NAME: &str = "a name for the variable";
-        // After a half-typed `var`, the name on the next line starts a call or a procedure.
-        if self.at(Name) && self.lexeme(0).starts_line && self.kind(1) == LeftParen {
-            self.expected(NAME, None);
-        } else {
-            self.declared_name(NAME);
-        }
-        self.further_names();
-        self.skip_value_range(is_typed);
-        self.lengths();
-        self.skip_type_after_name();
-        self.refuse_update();
-        if matches!(self.peek(), Equal | ColonEqual | Tilde) {
-            self.bump();
-            self.source();
-        } else if !self.lexeme(0).starts_line && self.at_expression() && !self.at_sure_start() {
-            self.expected("`=`, `~` or `;`", None);
-        }
-        if self.at(Comma) && self.kind(1) == Name {
-            let fix = Fix::new("Give each its own `var`", [TextEdit::replace(self.range(), "; var")]);
-            self.error(self.range(), "each variable needs its own `var`, as in `var a = 0; var b = 0;`", Some(fix));
-        }
-        Var
-    }
-
-    /// The `, hops` of `var id, hops = receive(…)`.
-    fn further_names(&mut self) {
-        let is_further = |ahead: &usize| self.kind(*ahead) == Comma && self.kind(ahead + 1) == Name;
-        let end = 2 * (0..).step_by(2).take_while(is_further).count();
-        if matches!(self.kind(end), Equal | ColonEqual | Tilde)
-            && self.kind(end + 1) == Name
-            && self.kind(end + 2) == LeftParen
-        {
-            (0..end).for_each(|_| self.bump());
-        }
-    }
-
     /// After the `if`.
     fn conditional(&mut self) -> SyntaxKind {
         let opens = self.at(LeftParen);
@@ -248,8 +216,7 @@ impl Parser<'_> {
         let next = self.lexeme(usize::from(self.at(Semicolon)));
         let is_indented =
             first.starts_line && first.indent > word.indent && !matches!(first.kind, LeftBrace | LeftParen);
-        let is_statement = matches!(next.kind, Name | LeftBrace | LeftParen) || next.kind.is_statement_keyword();
-        if is_indented && is_statement && next.starts_line && next.indent == first.indent {
+        if is_indented && next.kind.starts_statement() && next.starts_line && next.indent == first.indent {
             let word = &self.text[word.range];
             let message =
                 format!("this is not part of the body, since `{word}` takes one statement: put several in braces");
@@ -306,49 +273,5 @@ impl Parser<'_> {
         self.call();
         self.finish(marker, Call);
         CallStatement
-    }
-
-    fn assignment(&mut self) -> SyntaxKind {
-        let first = self.next;
-        let mut places = 0;
-        while self.at(Name) {
-            self.place();
-            places += 1;
-            if !self.eat(Comma) {
-                break;
-            }
-            if !self.at(Name) {
-                self.expected("a variable", None);
-            }
-        }
-        if self.at(Tilde) && places > 1 {
-            self.habit(self.range(), "`~` has one target: write one draw for each variable", None);
-        } else if self.at_update() && places > 1 {
-            self.habit(
-                self.range(),
-                format!("`{}` has one target: write one for each variable", self.spelling(0)),
-                None,
-            );
-        }
-        if self.eat(ColonEqual) || self.eat(Tilde) || self.foreign_assignment(first) {
-            self.source();
-            while self.eat(Comma) {
-                self.source();
-            }
-        }
-        Assignment
-    }
-
-    /// At a `||` after a right side, whether another thread follows rather than an operand.
-    pub(super) fn statement_follows_bars(&self) -> bool {
-        let ahead = (1..=crate::MAX_NESTING).find(|&ahead| self.kind(ahead) != LeftParen).unwrap_or(1);
-        let assigns = |ahead| matches!(self.kind(ahead), ColonEqual | Tilde | Comma);
-        match (self.kind(ahead), self.kind(ahead + 1)) {
-            (Name, LeftParen) if crate::FUNCTIONS.contains(&self.spelling(ahead)) => false,
-            (Name, LeftParen | LeftBrace) => true,
-            (Name, LeftBracket) => self.closing(ahead + 1).is_none_or(|closing| assigns(closing + 1)),
-            (Name, _) => assigns(ahead + 1),
-            (kind, _) => !kind.starts_expression(),
-        }
     }
 }

@@ -34,6 +34,8 @@ fn assignments_from_other_languages() {
     check("y := x«++»;", "statement of its own", "");
     check("if x «:=» 1 { skip }", "compare with `=`", "if x = 1 { skip }");
     check("ok := a«||»b", "write `or`", "ok := a or b");
+    check("ok := a «||» floor(b) > 1", "write `or`", "ok := a or floor(b) > 1");
+    check("ok := a «||» (f(b) and c)", "write `or`", "ok := a or (f(b) and c)");
     check("var ok = a «||» min(b, c) > 1", "write `or`", "var ok = a or min(b, c) > 1");
 }
 
