@@ -1,19 +1,17 @@
 //! Follows the calls between templates: finds recursion and what an atomic block may not call, and
 //! works out how large each procedure would be, so that one too large is refused before it is built.
 
-use pomlin_syntax::TextRange;
-
 use crate::graph::dependency_order;
 use crate::limits::{MAX_INLINED_DEPTH, MAX_PROCEDURE_SIZE, MAX_THREADS};
 use crate::resolved::Resolved;
-use crate::template::{Extent, Template};
+use crate::template::{Extent, NotAtomic, Template};
 use crate::{Code, Problem};
 
 /// A template together with all that it calls.
 #[derive(Clone, Copy)]
 pub(crate) struct Linked {
     pub extent: Extent,
-    not_atomic: Option<(TextRange, &'static str)>,
+    not_atomic: Option<NotAtomic>,
 }
 
 /// For each template, none if it or something that it needs has an error.
@@ -46,11 +44,11 @@ fn link_one(template: &Template, others: &[Option<Linked>], problems: &mut Vec<P
             sound = false;
             continue;
         };
-        if let (Some(atomic), Some((culprit, word))) = (call.atomic, callee.not_atomic) {
+        if let (Some(atomic), Some(NotAtomic { head, word })) = (call.atomic, callee.not_atomic) {
             let message =
                 format!("this call is inside a block that is one step, but it runs `{word}`, which cannot be");
             let problem =
-                Problem::new(Code::NotAtomic, call.range, message).related(culprit, format!("the `{word}` is here"));
+                Problem::new(Code::NotAtomic, call.range, message).related(head, format!("the `{word}` is here"));
             problems.push(problem.related(atomic, "this makes it one step"));
             sound = false;
         }

@@ -79,7 +79,7 @@ fn unused(resolved: &Resolved) -> Vec<Problem> {
 /// Undeclared variables that one statement alone mentions, and whose names are near a better-known one.
 fn misspelt(resolved: &Resolved) -> Vec<Problem> {
     let is_lone =
-        |definition: &Definition| definition.kind == DefinitionKind::Undeclared && definition.facts.mentions.0 == 1;
+        |definition: &Definition| definition.kind == DefinitionKind::Undeclared && definition.facts.mentions == 1;
     let is_variable = |definition: &Definition| {
         matches!(definition.kind, DefinitionKind::Shared | DefinitionKind::Undeclared | DefinitionKind::Local)
     };

@@ -104,8 +104,10 @@ pub(crate) struct Facts {
     pub unknown: bool,
     pub read: bool,
     pub written: bool,
-    /// The number of statements and queries that mention it, and the start of the last one.
-    pub mentions: (u32, TextSize),
+    /// How many statements and queries mention it.
+    pub mentions: u32,
+    /// The start of the last of those.
+    pub last_mention: Option<TextSize>,
     pub boolean: bool,
     /// It is a member of an `enum`.
     pub member: bool,

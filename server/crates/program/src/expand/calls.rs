@@ -1,13 +1,12 @@
-//! Calls: inlined as statements, or evaluated in place.
+//! Calls that take steps, each written out with fresh copies of the callee's locals.
 
 use pomlin_syntax::TextRange;
-use rustc_hash::FxHashSet;
 
-use super::expander::{Binding, Destination, Expander, Frame, Part, Piece, Refusal, Region};
+use super::expander::{Destination, Expander, Frame, Part, Piece, Region};
 use super::operands::assign;
 use crate::ir::{self, BinaryOperator, Block, Expr, Made, Place, Role, StatementKind, Variable, VariableId};
 use crate::print::shortened;
-use crate::template::{self, Call, Callee, Exits, Kind, Template, Values};
+use crate::template::{Call, Callee, Exits, Template, Values};
 use crate::{SiteKind, VariableSource};
 
 const GEOMETRIC: &str = "geometric";
@@ -77,7 +76,7 @@ impl<'a> Expander<'a> {
         StatementKind::Call { callee: callee.name.clone(), arguments, body: self.body(callee, destination, is_new) }
     }
 
-    fn with_defaults(&mut self, callee: &Template, mut arguments: Vec<Expr>) -> Vec<Expr> {
+    pub(super) fn with_defaults(&mut self, callee: &Template, mut arguments: Vec<Expr>) -> Vec<Expr> {
         for parameter in callee.parameters.iter().skip(arguments.len()) {
             if let Values::Default(default) = &parameter.values {
                 arguments.push(self.in_place(|this| this.expression(default)));
@@ -112,7 +111,7 @@ impl<'a> Expander<'a> {
         let variable = match (&self.frame.destination, self.frame.result) {
             (Destination::Place(place), _) => {
                 let place = place.clone();
-                place.index.iter().for_each(|index| _ = self.make(index.descendants().count()));
+                place.index.iter().for_each(|index| _ = self.grow(index.descendants().count()));
                 return place;
             }
             (Destination::Result, Some(result)) => self.variable(result),
@@ -124,39 +123,6 @@ impl<'a> Expander<'a> {
         };
         self.frame.destination = Destination::Place(Place::scalar(variable));
         Place::scalar(variable)
-    }
-
-    /// The callee's one expression, with the arguments in place of the parameters.
-    fn formula(&mut self, callee: &'a Template, arguments: Vec<Expr>) -> Expr {
-        let [template::Statement { kind: Kind::Return(Some(value)), .. }] = &callee.body[..] else {
-            self.require(false, Refusal::Broken);
-            return Expr::integer(0);
-        };
-        self.require(!callee.needs.failed, Refusal::Broken);
-        self.spend(callee.needs.extent.size as u64);
-        // Even if the formula does not come to read it, an argument may fail, and its variables make the step take a turn.
-        let (mut unread, mut outer) = (Vec::new(), Vec::new());
-        let mentioned: FxHashSet<_> = value.descendants().filter_map(template::Expr::name).collect();
-        let read: FxHashSet<_> = value.surely_evaluated().filter_map(template::Expr::name).collect();
-        for (parameter, argument) in callee.parameters.iter().zip(self.with_defaults(callee, arguments)) {
-            let matters = match mentioned.contains(&parameter.definition) {
-                true => may_fail(&argument) && !read.contains(&parameter.definition),
-                false => !matches!(argument, Expr::Number(_)),
-            };
-            if matters && self.admit(&argument, 1) {
-                unread.push(Expr::binary(BinaryOperator::Or, argument.clone(), Expr::integer(1)));
-            }
-            let before = self.bindings.insert(parameter.definition, Binding::Value(argument));
-            outer.extend(before.map(|binding| (parameter.definition, binding)));
-        }
-        let mut value = self.expression(value);
-        // A formula's own query may call it, and then go on to read its parameters.
-        self.bindings.extend(outer);
-        self.require(unread.len() <= crate::limits::MAX_EXPRESSION_DEPTH, Refusal::Depth);
-        if self.refusal.is_none() {
-            value = unread.into_iter().rfold(value, |value, passes| Expr::conditional(passes, value, Expr::integer(0)));
-        }
-        if self.admit(&value, 1) { value } else { Expr::integer(0) }
     }
 
     /// The built-in procedure, and the variable in which it counts.
@@ -178,11 +144,4 @@ impl<'a> Expander<'a> {
         let arguments = [probability].into_iter().zip(arguments).collect();
         (count, StatementKind::Call { callee: GEOMETRIC.into(), arguments, body })
     }
-}
-
-fn may_fail(expr: &Expr) -> bool {
-    use BinaryOperator::{Divide, Quotient, Remainder};
-    expr.descendants().any(|part| {
-        matches!(part, Expr::Cell(..) | Expr::Quantified { .. } | Expr::Binary(Divide | Quotient | Remainder, ..))
-    })
 }

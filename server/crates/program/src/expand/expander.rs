@@ -69,7 +69,7 @@ pub(super) enum Part {
     Call(TextRange, SiteKind),
 }
 
-/// A part of the evaluation of a statement's expressions.
+/// A part of the evaluation of a statement's expressions. `steps` groups the pieces into steps.
 pub(super) enum Piece {
     /// It holds no call.
     Step(ir::Statement),
@@ -176,7 +176,7 @@ impl<'a> Expander<'a> {
     }
 
     /// Accounts for `size` statements and operands that the text does not have.
-    pub(super) fn make(&mut self, size: usize) -> bool {
+    pub(super) fn grow(&mut self, size: usize) -> bool {
         let left = self.spare.checked_sub(size);
         self.spare = left.unwrap_or(self.spare);
         self.require(left.is_some(), Refusal::Size)
@@ -192,7 +192,7 @@ impl<'a> Expander<'a> {
         }
         self.require(height <= MAX_EXPRESSION_DEPTH, Refusal::Depth)
             && self.spend(size as u64)
-            && self.make(size.saturating_mul(copies))
+            && self.grow(size.saturating_mul(copies))
     }
 
     /// The current copy of a variable, which is made when it is first mentioned.
@@ -250,7 +250,7 @@ impl<'a> Expander<'a> {
 
     pub(super) fn hidden(&mut self, variable: Variable) -> VariableId {
         let range = self.resolved.sites.get(self.at.0 as usize).map(|(source, _)| source.head).unwrap_or_default();
-        self.make(2);
+        self.grow(2);
         self.add(variable, VariableSource { range, definition: None })
     }
 

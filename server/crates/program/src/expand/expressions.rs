@@ -13,8 +13,26 @@ use crate::print::shortened;
 use crate::template::{self, Distribution};
 use crate::{DefinitionId, DefinitionKind, EvaluationError, evaluate};
 
+/// An operator that may pass over its right operand, with the draws and calls in it.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Connective {
+    And,
+    Or,
+    Implies,
+}
+
+impl Connective {
+    fn join(self, left: Expr, right: Expr) -> Expr {
+        match self {
+            Self::And => Expr::binary(BinaryOperator::And, left, right),
+            Self::Or => Expr::binary(BinaryOperator::Or, left, right),
+            Self::Implies => left.implies(right),
+        }
+    }
+}
+
 /// 1 if `expr` passes, and else 0.
-pub(super) fn truth(expr: Expr) -> Expr {
+pub(super) fn as_bit(expr: Expr) -> Expr {
     use BinaryOperator::*;
     match expr {
         Expr::Unary(UnaryOperator::Not, _)
@@ -45,9 +63,10 @@ impl Expander<'_> {
             Name(id) => this.scalar(*id),
             Cell(array, indices) => this.cell(*array, indices),
             Unary(operator, operand) => this.unary(*operator, operand),
-            Binary(operator @ (BinaryOperator::And | BinaryOperator::Or), pair) => this.logical(Some(*operator), pair),
+            Binary(BinaryOperator::And, pair) => this.logical(Connective::And, pair),
+            Binary(BinaryOperator::Or, pair) => this.logical(Connective::Or, pair),
             Binary(operator, pair) => this.binary(*operator, pair),
-            Implies(pair) => this.logical(None, pair),
+            Implies(pair) => this.logical(Connective::Implies, pair),
             Power(pair, range) => this.power(pair, *range),
             Conditional(parts) => this.conditional(parts),
             Quantified(quantified) => this.quantified(quantified),
@@ -143,33 +162,27 @@ impl Expander<'_> {
         if function == Function::Ticks { applied } else { self.fold(applied) }
     }
 
-    /// `and`, `or`, or with no operator `implies`.
-    fn logical(&mut self, operator: Option<BinaryOperator>, [left, right]: &[template::Expr; 2]) -> Expr {
+    fn logical(&mut self, connective: Connective, [left, right]: &[template::Expr; 2]) -> Expr {
         let left = self.expression(left);
         let right = self.aside(|this| this.expression(right));
-        self.connect(operator, left, right)
+        self.connect(connective, left, right)
     }
 
-    fn connect(&mut self, operator: Option<BinaryOperator>, left: Expr, (right, pieces): (Expr, Vec<Piece>)) -> Expr {
-        let join = |left, right| match operator {
-            Some(operator) => Expr::binary(operator, left, right),
-            None => Expr::implies(left, right),
-        };
+    fn connect(&mut self, connective: Connective, left: Expr, (right, pieces): (Expr, Vec<Piece>)) -> Expr {
         if !pieces.is_empty() {
-            let result = self.temporary(&join(left.clone(), right.clone()));
-            let reached = (truth(right), pieces);
-            let passed_over = (Expr::integer(u8::from(operator != Some(BinaryOperator::And))), Vec::new());
-            let sides =
-                if operator == Some(BinaryOperator::Or) { [passed_over, reached] } else { [reached, passed_over] };
+            let result = self.temporary(&connective.join(left.clone(), right.clone()));
+            let reached = (as_bit(right), pieces);
+            let passed_over = (Expr::integer(u8::from(connective != Connective::And)), Vec::new());
+            let sides = if connective == Connective::Or { [passed_over, reached] } else { [reached, passed_over] };
             return self.branch(result, left, sides);
         }
-        match operator {
-            None if matches!(left, Expr::Number(_)) => {
+        match connective {
+            Connective::Implies if matches!(left, Expr::Number(_)) => {
                 let denied = self.fold(left.negation());
                 self.fold(Expr::binary(BinaryOperator::Or, denied, right))
             }
-            None if !self.admit(&left, 0) => Expr::integer(0),
-            _ => self.fold(join(left, right)),
+            Connective::Implies if !self.admit(&left, 0) => Expr::integer(0),
+            _ => self.fold(connective.join(left, right)),
         }
     }
 

@@ -40,7 +40,7 @@ impl Expander<'_> {
         let first = self.frame.regions.iter().rposition(|(other, _)| *other == region).unwrap_or(0);
         let flags = self.frame.regions[first..].iter().filter_map(|(_, flag)| *flag);
         let pairs: Vec<_> = flags.map(|flag| (Place::scalar(flag), Expr::integer(0))).collect();
-        if !pairs.is_empty() && self.make(pairs.len()) {
+        if !pairs.is_empty() && self.grow(pairs.len()) {
             out.push(self.emit(part, StatementKind::Assign(pairs)));
         }
     }

@@ -8,6 +8,7 @@ mod calls;
 mod channels;
 mod expander;
 mod expressions;
+mod formulas;
 mod loops;
 mod operands;
 mod outcome;

@@ -1,7 +1,7 @@
 //! Quantifiers. One that draws becomes a `for` loop inside the statement's step.
 
 use super::expander::{Expander, Part, Piece};
-use super::expressions::truth;
+use super::expressions::as_bit;
 use super::operands::assign;
 use crate::ir::{self, BinaryOperator, Binder, Expr, Function, Place, Quantifier, StatementKind, VariableId};
 use crate::template::{Fold, Quantified};
@@ -75,7 +75,7 @@ impl Expander<'_> {
             Fold::Core(Quantifier::Sum) => assign(total, Expr::binary(BinaryOperator::Add, so_far(), body)),
             Fold::Core(quantifier) => {
                 goes_on = Some(if quantifier == Quantifier::Forall { so_far() } else { so_far().negation() });
-                assign(total, truth(body))
+                assign(total, as_bit(body))
             }
             Fold::Extreme(operator) => {
                 let seen = *seen.insert(self.temporary(&shown));

@@ -58,7 +58,7 @@ impl Expander<'_> {
             Kind::While { condition, body } => self.while_loop(condition.as_ref(), body, out),
             Kind::For { index, bounds, body } => self.for_loop(*index, bounds, body, out),
             Kind::Parallel(threads) => self.parallel(threads, out),
-            Kind::Par { index, values, thread, body } => self.par(*index, values, (*thread, body), out),
+            Kind::Par { index, values, thread, body } => self.par(*index, values, *thread, body, out),
             Kind::Choice { probability, left, right } => self.choice(probability.as_ref(), [left, right], out),
             Kind::Atomic { guard, body } => self.atomic(guard.as_ref(), body, out),
             Kind::Jump(Jump::Break) => self.leave(Region::Loop, Part::Own, out),
@@ -116,7 +116,7 @@ impl Expander<'_> {
         self.finish(StatementKind::Parallel(threads), None, out);
     }
 
-    fn par(&mut self, index: DefinitionId, values: &Integers, (site, body): (Site, &template::Block), out: &mut Block) {
+    fn par(&mut self, index: DefinitionId, values: &Integers, site: Site, body: &template::Block, out: &mut Block) {
         let name = &self.resolved.definition(index).name;
         let thread = |value: Number| {
             let shown = (name.clone(), self.copy(&value));

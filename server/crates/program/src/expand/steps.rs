@@ -157,7 +157,7 @@ impl Expander<'_> {
         for (position, piece) in pieces.iter().enumerate() {
             outer.push(&pieces[position + 1..]);
             match piece {
-                Piece::Call { statement, result } if self.make(outer.len()) => {
+                Piece::Call { statement, result } if self.grow(outer.len()) => {
                     found.push(Resumption {
                         call: statement,
                         result: *result,
@@ -215,7 +215,7 @@ impl Expander<'_> {
     fn duplicate(&mut self, statement: &Statement) -> Statement {
         let expressions =
             |inner: &Statement| 1 + inner.kind.expressions().into_iter().flat_map(Expr::descendants).count();
-        let affordable = self.refusal.is_none() && self.make(statement.descendants().map(expressions).sum());
+        let affordable = self.refusal.is_none() && self.grow(statement.descendants().map(expressions).sum());
         if affordable { statement.clone() } else { Statement { site: statement.site, kind: StatementKind::Skip } }
     }
 }

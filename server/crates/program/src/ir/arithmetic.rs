@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 
-use super::channel;
 use super::core::{Failure, Number};
+use super::encoding;
 use super::function::Function;
 use crate::limits::MAX_NUMBER_BITS;
 
@@ -13,7 +13,7 @@ impl Function {
     pub fn value(self, operands: &[Number]) -> Result<Option<Number>, Failure> {
         let undefined = || Failure::undefined(self, operands.first().cloned().unwrap_or_default());
         let value = match (self, operands) {
-            (Function::Power, [base, exponent]) => return power(base, exponent, MAX_NUMBER_BITS as u64),
+            (Function::Power, [base, exponent]) => return power(base, exponent),
             (Function::Floor, [number]) => Some(number.floor()),
             (Function::Ceil, [number]) => Some(number.ceil()),
             (Function::Sqrt | Function::FloorSqrt | Function::CeilSqrt, [number]) if number.is_negative() => None,
@@ -36,7 +36,7 @@ impl Function {
                 None if from > to => return Err(Failure::EmptyRange(from.clone(), to.clone())),
                 None => Some(from.clone()),
             },
-            _ => channel::value(self, operands),
+            _ => encoding::value(self, operands),
         };
         Ok(Some(value.ok_or_else(undefined)?).filter(|value| bits(value) <= MAX_NUMBER_BITS as u64))
     }
@@ -47,8 +47,8 @@ pub(crate) fn bits(number: &Number) -> u64 {
     number.numer().bits() + number.denom().bits()
 }
 
-/// `None` if the power has more than `max_bits` bits, which is seen before it is computed.
-pub(crate) fn power(base: &Number, exponent: &Number, max_bits: u64) -> Result<Option<Number>, Failure> {
+/// `None` if the power has more than [`MAX_NUMBER_BITS`] bits, which is seen before it is computed.
+fn power(base: &Number, exponent: &Number) -> Result<Option<Number>, Failure> {
     if !exponent.is_integer() {
         return Err(Failure::NotAnInteger(exponent.clone()));
     }
@@ -61,8 +61,13 @@ pub(crate) fn power(base: &Number, exponent: &Number, max_bits: u64) -> Result<O
     if base.is_zero() || base.abs().is_one() {
         return Ok(Some(if exponent.numer().bit(0) { base.clone() } else { base.abs() }));
     }
-    let fits = |times: &i32| u64::from(times.unsigned_abs()).saturating_mul(bits(base) - 2) <= max_bits;
-    Ok(exponent.numer().to_i32().filter(fits).map(|times| base.pow(times)).filter(|power| bits(power) <= max_bits))
+    let fits = |times: &i32| u64::from(times.unsigned_abs()).saturating_mul(bits(base) - 2) <= MAX_NUMBER_BITS as u64;
+    Ok(exponent
+        .numer()
+        .to_i32()
+        .filter(fits)
+        .map(|times| base.pow(times))
+        .filter(|power| bits(power) <= MAX_NUMBER_BITS as u64))
 }
 
 /// The logarithm of a positive number to the base 2, rounded down, and whether it is exact.

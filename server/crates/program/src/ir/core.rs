@@ -17,7 +17,7 @@ pub struct Site(pub u32);
 /// Everything that decides a procedure's figures, and nothing else.
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
 pub struct Procedure {
-    /// Only those that the body or a query mentions. Each copy of a local has its own entry.
+    /// Those that the body, the outcome or a query mentions, and hidden ones. Each copy of a local has its own entry.
     pub variables: Vec<Variable>,
     pub inputs: Vec<Input>,
     pub body: Block,

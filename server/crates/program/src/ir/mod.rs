@@ -7,6 +7,7 @@ mod arithmetic;
 mod build;
 pub mod channel;
 mod core;
+mod encoding;
 mod function;
 mod made;
 mod measure;

@@ -65,7 +65,8 @@ impl Expr {
         })
     }
 
-    /// The mean of the values of `body` that no other value beats. `rivals` has an unused index for each of `binders`.
+    /// `min` or `max` over ranges, which the core language can say only with sums: it is the mean of the values of
+    /// `body` that no other value beats. `rivals` has an unused index for each of `binders`.
     pub(crate) fn extreme(operator: BinaryOperator, binders: &[Binder], rivals: &[VariableId], body: Expr) -> Expr {
         let renamed = |expr: &Expr| {
             let mut copy = expr.clone();

@@ -223,7 +223,7 @@ impl Display for Shown<'_> {
 }
 
 impl Quantifier {
-    pub(crate) fn word(self) -> &'static str {
+    fn word(self) -> &'static str {
         match self {
             Self::Forall => "forall",
             Self::Exists => "exists",

@@ -152,3 +152,11 @@ impl<'a> Resolver<'a> {
         list.values().filter_map(|row| ast::List::cast(row.node())).all(|row| self.check_list(row, inner, true))
     }
 }
+
+/// First values in the form of [`crate::ir::Variable::initial`].
+pub(super) fn compressed(mut values: Vec<Number>) -> Vec<Number> {
+    if values.iter().all(|value| *value == values[0]) {
+        values.truncate(usize::from(!values.first().is_some_and(Zero::is_zero)));
+    }
+    values
+}

@@ -9,6 +9,7 @@ use pomlin_syntax::ast::{self, View};
 use pomlin_syntax::{SyntaxKind, TextRange};
 
 use super::folding::no_value;
+use super::literals::Decimal;
 use super::resolver::Resolver;
 use crate::Code;
 use crate::ir::{Failure, Number};
@@ -40,12 +41,9 @@ impl<'a> Resolver<'a> {
     }
 
     fn long_literal(&mut self, text: &str, range: TextRange) -> Option<RBig> {
-        let text = text.replace('_', "");
-        let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
-        let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-        self.afford(mantissa.len() * 10 / 3, 0, range)?;
-        let digits = RBig::from(format!("{whole}{fraction}").parse::<UBig>().ok()?);
-        let exponent = exponent.parse::<i64>().unwrap_or(i64::MAX).saturating_sub(fraction.len() as i64);
+        let Decimal { digits, exponent } = Decimal::new(text);
+        self.afford(digits.len() * 10 / 3, 0, range)?;
+        let digits = RBig::from(digits.parse::<UBig>().ok()?);
         let scale = self.long_power(RBig::from(10), &RBig::from(exponent), range)?;
         self.long_operation(SyntaxKind::Star, [digits, scale], range)
     }

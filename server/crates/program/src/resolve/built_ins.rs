@@ -9,28 +9,6 @@ use crate::problem::counted;
 use crate::template::{Call, Callee, Distribution, Expr};
 use crate::{Code, Problem};
 
-impl Setting {
-    pub(super) fn noun(self) -> &'static str {
-        match self {
-            Self::Statement => "a statement",
-            Self::Quantifier => "the body of a quantifier",
-            Self::Await => "the test of an `await`",
-            Self::Query => "a query",
-            Self::Constant => "a constant",
-        }
-    }
-
-    /// What to do with a draw or a call that cannot stand here.
-    pub(super) fn remedy(self) -> &'static str {
-        match self {
-            Self::Statement | Self::Quantifier => "use a `for` loop",
-            Self::Await => "store its value in a `var` first",
-            Self::Query => "store its value in a variable of the program, and ask about that",
-            Self::Constant => "use a `var`",
-        }
-    }
-}
-
 impl<'a> Resolver<'a> {
     /// Whether the name in a call is built in, as `abs` always is, and `floor` unless a procedure has that name.
     pub(super) fn is_built_in_name(&self, word: &str) -> bool {

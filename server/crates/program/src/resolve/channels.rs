@@ -2,12 +2,10 @@
 
 use num_traits::{One, Signed};
 use pomlin_syntax::ast::{self, View};
-use pomlin_syntax::{Fix, Node, TextRange, nearest_name};
+use pomlin_syntax::{Node, TextRange};
 
 use super::resolver::{MessageUse, Resolver};
 use crate::ir::{Channel, Function, Number};
-use crate::limits::MAX_MESSAGE_LENGTH;
-use crate::problem::counted;
 use crate::template::{Expr, Kind, Place, Statement};
 use crate::{Access, Code, DefinitionId, DefinitionKind, Problem, SiteForm, SiteKind};
 
@@ -98,22 +96,6 @@ impl<'a> Resolver<'a> {
         None
     }
 
-    fn unknown_channel(&mut self, name: &ast::Name<'a>) -> Option<Place> {
-        if self.doubts.may_declare(&name.text) {
-            return self.fail();
-        }
-        let searchable = self.searchable();
-        let channels = self.found.definitions[..searchable].iter().filter(|definition| definition.channel().is_some());
-        let nearest = nearest_name(&name.text, channels.map(|channel| channel.name.as_str()));
-        let advice = match nearest {
-            Some(nearest) => format!("did you mean `{nearest}`?"),
-            None => format!("declare it at the top of the file, as in `chan {};`", name.text),
-        };
-        let problem = Problem::new(Code::UnknownName, name.range, format!("unknown channel `{}`: {advice}", name.text));
-        self.report(problem.fixes(nearest.map(|nearest| Fix::write(name.range, nearest))));
-        None
-    }
-
     /// `len`, `send` or `receive` inside an expression.
     pub(super) fn channel_function(&mut self, call: ast::Call<'a>, word: &str) -> Option<Expr> {
         let (channel, rest) = self.channel_arguments(call, word, Access::Read)?;
@@ -192,46 +174,5 @@ impl<'a> Resolver<'a> {
         targets.iter().for_each(|target| self.note_any_value(target.variable));
         let site = self.site_of_form(range, range, SiteKind::Await, SiteForm::Receive);
         Statement::new(site, Kind::Receive { channel, pattern, targets })
-    }
-
-    fn note_message(&mut self, message: MessageUse) {
-        self.grow(10 * (message.length + 1), 0);
-        if message.length > MAX_MESSAGE_LENGTH {
-            let text = format!("this message has more than {MAX_MESSAGE_LENGTH} numbers, which is the limit");
-            self.report(Problem::new(Code::Limit, message.range, text));
-        } else if !self.at.damaged {
-            self.messages.push(message);
-        }
-    }
-
-    /// Gives each channel the length that most of its uses have, and reports the others.
-    pub(super) fn settle_messages(&mut self) {
-        let mut messages = std::mem::take(&mut self.messages);
-        messages.sort_by_key(|message| (message.channel, message.range.start()));
-        for uses in messages.chunk_by(|one, other| one.channel == other.channel) {
-            let mut votes = [0; MAX_MESSAGE_LENGTH + 1];
-            uses.iter().filter(|message| message.is_whole).for_each(|message| votes[message.length] += 1);
-            let model = uses.iter().rev().max_by_key(|message| match message.is_whole {
-                true => (votes[message.length], 0),
-                false => (0, message.length),
-            });
-            let Some(model) = model else { continue };
-            let channel = &mut self.found.definitions[model.channel.index()];
-            channel.facts.channel.iter_mut().for_each(|channel| channel.width = model.length.max(1));
-            let name = channel.name.clone();
-            for other in
-                uses.iter().filter(|other| other.length > model.length || other.is_whole && other.length < model.length)
-            {
-                let message = format!(
-                    "the messages of `{name}` have {} elsewhere, but {} here: give every use as many, or use another channel",
-                    counted(model.length, "number"),
-                    other.length
-                );
-                self.found.report(
-                    Problem::new(Code::WrongCount, other.range, message).related(model.range, "another use is here"),
-                );
-                self.definition(model.channel).facts.broken = true;
-            }
-        }
     }
 }

@@ -5,8 +5,8 @@ use std::sync::Arc;
 use pomlin_syntax::ast::{self, View};
 use pomlin_syntax::{Node, TextRange, normalize_name};
 
+use super::arrays::compressed;
 use super::resolver::Resolver;
-use super::variables::compressed;
 use crate::graph::{Cycle, dependency_order};
 use crate::ir::Number;
 use crate::template::{Expr, InPlace, Needs};

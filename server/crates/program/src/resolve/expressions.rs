@@ -1,13 +1,12 @@
 //! Expressions. One with an error becomes 0, and fails the text it stands in.
 
-use num_bigint::BigInt;
-use num_traits::Pow;
 use pomlin_syntax::ast::{self, View};
 use pomlin_syntax::{SyntaxKind, Token};
 
+use super::literals::literal_value;
 use super::resolver::{Reread, Resolver, Setting};
 use crate::evaluate::truth;
-use crate::ir::{BinaryOperator, Function, Number, Quantifier, UnaryOperator, bits};
+use crate::ir::{BinaryOperator, Function, Quantifier, UnaryOperator};
 use crate::limits::MAX_NUMBER_BITS;
 use crate::template::{Distribution, Expr, Fold, Quantified};
 use crate::{Access, Code, DefinitionId, DefinitionKind, Problem};
@@ -49,7 +48,7 @@ impl<'a> Resolver<'a> {
 
     fn literal(&mut self, token: Token<'a>) -> Option<Expr> {
         let number = match token.kind {
-            SyntaxKind::Number => decimal(token.text),
+            SyntaxKind::Number => literal_value(token.text),
             kind => Some(truth(kind == SyntaxKind::True)),
         };
         if number.is_none() {
@@ -158,15 +157,6 @@ impl<'a> Resolver<'a> {
             }
         }
     }
-
-    /// Reports a misuse of a definition, unless the definition itself is in doubt.
-    pub(super) fn report_about(&mut self, id: DefinitionId, problem: Problem) {
-        self.needs.failed = true;
-        let definition = self.found.definition(id);
-        if self.parse.damage_at(definition.name_range.start()).is_none() && !definition.facts.broken {
-            self.report(problem);
-        }
-    }
 }
 
 pub(super) fn binary_operator(kind: SyntaxKind) -> Option<BinaryOperator> {
@@ -187,22 +177,4 @@ pub(super) fn binary_operator(kind: SyntaxKind) -> Option<BinaryOperator> {
         SyntaxKind::Or | SyntaxKind::Bars => BinaryOperator::Or,
         _ => return None,
     })
-}
-
-/// The exact value of a literal such as `12`, `0.1` or `1e-3`, unless it is too long.
-fn decimal(text: &str) -> Option<Number> {
-    if let Ok(integer) = text.parse::<u64>() {
-        return Some(Number::from_integer(integer.into()));
-    }
-    let text = text.replace('_', "");
-    let (mantissa, exponent) = text.split_once(['e', 'E']).unwrap_or((&text, "0"));
-    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
-    let exponent = exponent.parse::<i32>().ok()?.checked_sub(i32::try_from(fraction.len()).ok()?)?;
-    if mantissa.len().max(exponent.unsigned_abs() as usize) > MAX_NUMBER_BITS / 2 {
-        return None;
-    }
-    let digits: BigInt = format!("{whole}{fraction}").parse().ok()?;
-    let scale = BigInt::from(10).pow(exponent.unsigned_abs());
-    let number = if exponent < 0 { Number::new(digits, scale) } else { Number::from_integer(digits * scale) };
-    (bits(&number) <= MAX_NUMBER_BITS as u64).then_some(number)
 }

@@ -6,7 +6,7 @@ use pomlin_syntax::ast::{self, View};
 use pomlin_syntax::{Node, Parse, SyntaxKind};
 
 use super::resolver::Resolver;
-use super::variables::Shared;
+use super::shared::Shared;
 use crate::ir::Number;
 use crate::template::{Block, InPlace, Needs, Template};
 use crate::{Code, Problem, ProcedureId};

@@ -3,7 +3,7 @@
 use pomlin_syntax::TextRange;
 use pomlin_syntax::ast::{self, LoopForm, View};
 
-use super::resolver::Resolver;
+use super::resolver::{Fork, Resolver};
 use super::statements::up_to;
 use crate::ir::Site;
 use crate::template::{Block, Exits, Expr, Jump, Kind, Statement, arrange};
@@ -85,15 +85,15 @@ impl<'a> Resolver<'a> {
         } else {
             ("continue", Jump::Continue, SiteForm::Continue)
         };
-        let problem = match self.at.thread {
+        let problem = match self.at.fork {
             _ if self.at.in_loop => {
                 return Some(Statement::new(self.site_of_form(range, range, SiteKind::Skip, form), Kind::Jump(jump)));
             }
-            Some((thread, true)) => {
+            Some(Fork { head, in_loop: true }) => {
                 let message = format!(
                     "`{word}` cannot leave a thread: set a variable here, and test it after the threads have ended"
                 );
-                Problem::new(Code::Syntax, range, message).related(thread, "the thread starts here")
+                Problem::new(Code::Syntax, range, message).related(head, "the thread starts here")
             }
             Some(_) => Problem::new(
                 Code::Syntax,

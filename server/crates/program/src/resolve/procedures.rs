@@ -154,9 +154,9 @@ impl<'a> Resolver<'a> {
         let value = returned.value().map(|value| self.expression(value));
         let template = self.at.procedure.and_then(|id| self.found.templates.get(id.0 as usize));
         let (returns, definition) = template.map_or((false, None), |template| (template.returns, template.definition));
-        if let Some((thread, _)) = self.at.thread {
+        if let Some(fork) = self.at.fork {
             let message = "`return` cannot leave a thread: store the value in a variable, and return that after the threads have ended";
-            self.report(Problem::new(Code::Syntax, range, message).related(thread, "the thread starts here"));
+            self.report(Problem::new(Code::Syntax, range, message).related(fork.head, "the thread starts here"));
         } else if returns && value.is_none() {
             let message = "this `return` has no value, though another of the procedure's has: give each one, or none";
             self.report(Problem::new(Code::NoValue, range, message));

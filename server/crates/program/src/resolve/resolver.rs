@@ -54,10 +54,17 @@ pub(super) struct Whereabouts {
     pub(super) setting: Setting,
     /// In a loop of the same thread.
     pub(super) in_loop: bool,
-    /// The head of the innermost `||` or `par`, and whether that is in a loop.
-    pub(super) thread: Option<(TextRange, bool)>,
-    /// The text of an `always` or `repeatedly` with its operand, where the names in scope overrule the parser.
+    /// The innermost `||` or `par`.
+    pub(super) fork: Option<Fork>,
     pub(super) reread: Option<Reread>,
+}
+
+/// A `||` or `par` around the text at hand, which no jump may leave.
+#[derive(Clone, Copy)]
+pub(super) struct Fork {
+    pub head: TextRange,
+    /// Some loop of the same procedure is around it.
+    pub in_loop: bool,
 }
 
 /// What an expression stands in, which decides whether it may draw, and how it may call.
@@ -71,6 +78,30 @@ pub(super) enum Setting {
     Constant,
 }
 
+impl Setting {
+    pub(super) fn noun(self) -> &'static str {
+        match self {
+            Self::Statement => "a statement",
+            Self::Quantifier => "the body of a quantifier",
+            Self::Await => "the test of an `await`",
+            Self::Query => "a query",
+            Self::Constant => "a constant",
+        }
+    }
+
+    /// What to do with a draw or a call that cannot stand here.
+    pub(super) fn remedy(self) -> &'static str {
+        match self {
+            Self::Statement | Self::Quantifier => "use a `for` loop",
+            Self::Await => "store its value in a `var` first",
+            Self::Query => "store its value in a variable of the program, and ask about that",
+            Self::Constant => "use a `var`",
+        }
+    }
+}
+
+/// The parser cannot tell whether `always` or `repeatedly` is a keyword or the program's own name.
+/// Where it guessed wrong, this part of the measure is read the other way.
 #[derive(Clone, Copy)]
 pub(super) enum Reread {
     /// The operand in brackets is the argument of the procedure whose name is at `word`.
@@ -90,11 +121,19 @@ pub(super) struct MessageUse {
 
 #[derive(Default)]
 pub(super) struct UnknownNames {
-    /// Reads of names that nothing had assigned yet, with the place whose scope they were read in.
-    pub reads: Vec<(DefinitionId, TextRange, TextSize)>,
+    pub reads: Vec<EarlyRead>,
     /// Problems that stand only if the name turns out to be a variable.
     pub if_assigned: Vec<(DefinitionId, Problem)>,
+    /// How many definitions have been looked through for suggestions.
     pub searched: usize,
+}
+
+/// A read of a name that nothing had assigned yet.
+pub(super) struct EarlyRead {
+    pub id: DefinitionId,
+    pub range: TextRange,
+    /// The start of the statement in whose scope it stands.
+    pub statement: TextSize,
 }
 
 impl<'a> Resolver<'a> {
@@ -139,6 +178,15 @@ impl<'a> Resolver<'a> {
         self.needs.failed |= problem.severity == Severity::Error;
         if !self.at.damaged {
             self.found.report(problem);
+        }
+    }
+
+    /// Reports a misuse of a definition, unless the definition itself is in doubt.
+    pub(super) fn report_about(&mut self, id: DefinitionId, problem: Problem) {
+        self.needs.failed = true;
+        let definition = self.found.definition(id);
+        if self.parse.damage_at(definition.name_range.start()).is_none() && !definition.facts.broken {
+            self.report(problem);
         }
     }
 

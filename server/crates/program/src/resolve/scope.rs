@@ -118,8 +118,8 @@ impl<'a> Resolver<'a> {
         self.found.occurrences.push(Occurrence { range, definition: id, access });
         let definition = &mut self.found.definitions[id.index()];
         let facts = &mut definition.facts;
-        if facts.mentions.0 == 0 || facts.mentions.1 != self.at.statement {
-            facts.mentions = (facts.mentions.0 + 1, self.at.statement);
+        if facts.last_mention.replace(self.at.statement) != Some(self.at.statement) {
+            facts.mentions += 1;
         }
         facts.read |= access == Access::Read;
         facts.written |= access == Access::Write;

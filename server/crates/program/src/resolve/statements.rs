@@ -4,9 +4,9 @@ use pomlin_syntax::ast::{self, View};
 use pomlin_syntax::{Node, SyntaxKind, TextRange};
 
 use super::ambiguity::is_bare;
-use super::resolver::{Resolver, Setting};
+use super::resolver::{Fork, Resolver, Setting};
 use crate::limits::MAX_THREADS;
-use crate::template::{Block, Kind, Statement};
+use crate::template::{Block, Kind, NotAtomic, Statement};
 use crate::{Code, DefinitionKind, Problem, SiteKind};
 
 /// From the start of a statement to the end of one of its parts.
@@ -61,36 +61,28 @@ impl<'a> Resolver<'a> {
                 Some(jump) => self.jump(jump),
                 None => Some(Statement::new(self.site(range, range, SiteKind::Skip), Kind::Skip)),
             },
-            _ => self.other(syntax).map(|(head, written, kind)| Statement::new(self.site(range, head, written), kind)),
-        };
-        self.needs.failed |= statement.is_none();
-        into.extend(statement);
-    }
-
-    /// The head, the kind as written, and the template of a statement that stores nothing.
-    fn other(&mut self, syntax: ast::Statement<'a>) -> Option<(TextRange, SiteKind, Kind)> {
-        match syntax {
             ast::Statement::If(syntax) => Some(self.conditional_statement(syntax)),
             ast::Statement::Par(syntax) => self.par(syntax),
             ast::Statement::Parallel(syntax) => self.parallel(syntax),
             ast::Statement::Choice(syntax) => Some(self.choice(syntax)),
             ast::Statement::Atomic(syntax) => self.atomic(syntax),
             ast::Statement::Await(syntax) => Some(self.wait(syntax)),
-            _ => self.step(syntax).map(|(written, kind)| (syntax.range(), written, kind)),
-        }
+            ast::Statement::Assert(syntax) => Some(self.assertion(syntax)),
+            ast::Statement::Tick(syntax) => self.tick(syntax),
+        };
+        self.needs.failed |= statement.is_none();
+        into.extend(statement);
     }
 
-    fn step(&mut self, syntax: ast::Statement<'a>) -> Option<(SiteKind, Kind)> {
-        Some(match syntax {
-            ast::Statement::Assert(syntax) => {
-                (SiteKind::Assert, Kind::Assert(self.expression_or_missing(syntax.condition())))
-            }
-            ast::Statement::Tick(syntax) => {
-                self.warn_if_procedure("tick", syntax.word()?.range);
-                (SiteKind::Tick, Kind::Tick(self.expression_or_missing(syntax.amount())))
-            }
-            _ => return None,
-        })
+    fn assertion(&mut self, syntax: ast::Assert<'a>) -> Statement {
+        let kind = Kind::Assert(self.expression_or_missing(syntax.condition()));
+        Statement::new(self.site(syntax.range(), syntax.range(), SiteKind::Assert), kind)
+    }
+
+    fn tick(&mut self, syntax: ast::Tick<'a>) -> Option<Statement> {
+        self.warn_if_procedure("tick", syntax.word()?.range);
+        let kind = Kind::Tick(self.expression_or_missing(syntax.amount()));
+        Some(Statement::new(self.site(syntax.range(), syntax.range(), SiteKind::Tick), kind))
     }
 
     fn call_statement(&mut self, call: ast::Call<'a>) -> Option<Statement> {
@@ -119,14 +111,14 @@ impl<'a> Resolver<'a> {
         block
     }
 
-    fn conditional_statement(&mut self, syntax: ast::If<'a>) -> (TextRange, SiteKind, Kind) {
+    fn conditional_statement(&mut self, syntax: ast::If<'a>) -> Statement {
         let condition = self.expression_or_missing(syntax.condition());
         let mut branches = syntax.branches();
         let kind = Kind::If { condition, then: self.branch(branches.next()), otherwise: self.branch(branches.next()) };
-        (up_to(syntax, syntax.condition()), SiteKind::If, kind)
+        Statement::new(self.site(syntax.range(), up_to(syntax, syntax.condition()), SiteKind::If), kind)
     }
 
-    fn par(&mut self, syntax: ast::Par<'a>) -> Option<(TextRange, SiteKind, Kind)> {
+    fn par(&mut self, syntax: ast::Par<'a>) -> Option<Statement> {
         let head = up_to(syntax, syntax.bounds());
         self.note_not_atomic(head, "par");
         let values = syntax.bounds().map(|bounds| self.constant_range(bounds, "the range of `par`"));
@@ -139,7 +131,7 @@ impl<'a> Resolver<'a> {
             ));
         }
         self.grow(0, count);
-        self.scoped(syntax.range().end(), |resolver| {
+        let kind = self.scoped(syntax.range().end(), |resolver| {
             resolver.at.copies = resolver.at.copies.saturating_mul(count.max(1));
             let index = syntax.name().map(|name| resolver.declare_local(name, DefinitionKind::Index, head, head.end()));
             let thread = resolver.site(syntax.body()?.range(), head, SiteKind::Thread);
@@ -147,11 +139,12 @@ impl<'a> Resolver<'a> {
                 resolver.note_integers(index, values);
             }
             let body = resolver.thread(head, syntax.body());
-            Some((head, SiteKind::Par, Kind::Par { index: index?, values: values?, thread, body }))
-        })
+            Some(Kind::Par { index: index?, values: values?, thread, body })
+        })?;
+        Some(Statement::new(self.site(syntax.range(), head, SiteKind::Par), kind))
     }
 
-    fn parallel(&mut self, syntax: ast::Parallel<'a>) -> Option<(TextRange, SiteKind, Kind)> {
+    fn parallel(&mut self, syntax: ast::Parallel<'a>) -> Option<Statement> {
         let head = syntax.bars()?.range;
         self.note_not_atomic(head, "||");
         let thread = |branch: ast::Entry<'a>| {
@@ -159,39 +152,38 @@ impl<'a> Resolver<'a> {
         };
         let threads: Vec<_> = syntax.threads().map(thread).collect();
         self.grow(0, threads.len());
-        Some((head, SiteKind::Parallel, Kind::Parallel(threads)))
+        Some(Statement::new(self.site(syntax.range(), head, SiteKind::Parallel), Kind::Parallel(threads)))
     }
 
     /// The body of a thread, which no jump may leave.
     fn thread(&mut self, head: TextRange, body: Option<impl View<'a>>) -> Block {
         let outer = self.at;
-        let is_in_loop = outer.in_loop || outer.thread.is_some_and(|(_, in_loop)| in_loop);
-        (self.at.thread, self.at.in_loop) = (Some((head, is_in_loop)), false);
+        let in_loop = outer.in_loop || outer.fork.is_some_and(|fork| fork.in_loop);
+        (self.at.fork, self.at.in_loop) = (Some(Fork { head, in_loop }), false);
         let body = self.branch(body);
         self.at = outer;
         body
     }
 
-    fn choice(&mut self, syntax: ast::Choice<'a>) -> (TextRange, SiteKind, Kind) {
+    fn choice(&mut self, syntax: ast::Choice<'a>) -> Statement {
         let probability = syntax.probability().map(|probability| self.expression(probability));
         let written = if probability.is_some() { SiteKind::Random } else { SiteKind::Choice };
-        (
-            syntax.brackets(),
-            written,
-            Kind::Choice { probability, left: self.branch(syntax.left()), right: self.branch(syntax.right()) },
-        )
+        let kind = Kind::Choice { probability, left: self.branch(syntax.left()), right: self.branch(syntax.right()) };
+        Statement::new(self.site(syntax.range(), syntax.brackets(), written), kind)
     }
 
-    fn atomic(&mut self, syntax: ast::Atomic<'a>) -> Option<(TextRange, SiteKind, Kind)> {
+    fn atomic(&mut self, syntax: ast::Atomic<'a>) -> Option<Statement> {
         let head = syntax.keyword()?.range;
-        Some((head, SiteKind::Atomic, Kind::Atomic { guard: None, body: self.one_step(head, syntax.body()) }))
+        let kind = Kind::Atomic { guard: None, body: self.one_step(head, syntax.body()) };
+        Some(Statement::new(self.site(syntax.range(), head, SiteKind::Atomic), kind))
     }
 
-    fn wait(&mut self, syntax: ast::Await<'a>) -> (TextRange, SiteKind, Kind) {
+    fn wait(&mut self, syntax: ast::Await<'a>) -> Statement {
         let head = up_to(syntax, syntax.guard());
         self.note_not_atomic(head, "await");
         let guard = Some(self.within(Setting::Await, |resolver| resolver.expression_or_missing(syntax.guard())));
-        (head, SiteKind::Await, Kind::Atomic { guard, body: self.one_step(head, syntax.body()) })
+        let kind = Kind::Atomic { guard, body: self.one_step(head, syntax.body()) };
+        Statement::new(self.site(syntax.range(), head, SiteKind::Await), kind)
     }
 
     fn one_step(&mut self, head: TextRange, body: Option<ast::Block<'a>>) -> Block {
@@ -202,7 +194,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn note_not_atomic(&mut self, head: TextRange, word: &'static str) {
-        self.needs.not_atomic.get_or_insert((head, word));
+        self.needs.not_atomic.get_or_insert(NotAtomic { head, word });
         if let Some(atomic) = self.at.atomic {
             let advice = match word {
                 "while" | "loop" | "repeat" => "use a `for` loop, or move the loop outside",

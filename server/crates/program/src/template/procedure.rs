@@ -107,7 +107,15 @@ pub(crate) struct Needs {
     pub calls: Vec<CallSite>,
     pub extent: Extent,
     /// The first thing in it that an atomic block may not hold.
-    pub not_atomic: Option<(TextRange, &'static str)>,
+    pub not_atomic: Option<NotAtomic>,
+}
+
+/// A statement that cannot be part of one step.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct NotAtomic {
+    pub head: TextRange,
+    /// Its keyword, for a message.
+    pub word: &'static str,
 }
 
 impl Needs {
