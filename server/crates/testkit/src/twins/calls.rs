@@ -1,6 +1,6 @@
 //! Procedures with several ways out, and calls inside expressions.
 
-use super::writer::{Place, Returning, Text, Value, Writer};
+use super::writer::{Returning, Scope, Text, Value, Writer};
 
 /// Statements with a call `CALL`, of which the plain twin makes the statements `CALL` that leave its value in `got`.
 const AROUND: [(&str, &str); 6] = [
@@ -19,20 +19,20 @@ const AROUND: [(&str, &str); 6] = [
 ];
 
 impl Writer {
-    pub(super) fn call(&mut self, size: u32, place: &Place) -> Text {
+    pub(super) fn call(&mut self, size: u32, scope: &Scope) -> Text {
         let (returning, (added, plain)) = match self.rng.u32(..8) {
             0 => (Returning::Nothing, ("CALL", "CALL")),
             1 => (Returning::Into("x".into()), ("x := CALL", "CALL")),
-            2 if !place.in_atomic => {
+            2 if !scope.in_atomic => {
                 let plain = "{ var got = 0; var ends = 0; while not ends { ends ~ flip(1/3); got := min(got + 1 - ends, 2) }; y := got }";
                 return Text { added: "y := min(geometric(1/3), 2)".into(), plain: plain.into() };
             }
             _ => (Returning::Into("got".into()), self.pick(&AROUND)),
         };
-        let name = self.procedure(size, &returning, place);
+        let name = self.procedure(size, &returning, scope);
         // A draw in an argument would join the step that reads what is to the left.
         let is_leftmost = plain.starts_with("CALL");
-        let argument = self.value(&if is_leftmost { place.clone() } else { place.without_draws() });
+        let argument = self.value(&if is_leftmost { scope.clone() } else { scope.without_draws() });
         let bound = Value::of("@1", "argument := @1", &[argument]).step();
         let stored = if matches!(&returning, Returning::Into(target) if target == "got") { "var got = " } else { "" };
         let call = format!("var argument; {}; {stored}{name}(argument)", bound.plain);
@@ -42,11 +42,11 @@ impl Writer {
         }
     }
 
-    fn procedure(&mut self, size: u32, returning: &Returning, caller: &Place) -> String {
+    fn procedure(&mut self, size: u32, returning: &Returning, caller: &Scope) -> String {
         let name = self.fresh("f");
-        let place =
-            Place { names: vec!["p".into()], in_loop: false, returning: Some(returning.clone()), ..caller.clone() };
-        let (body, last) = (self.sequence(size - 1, &place), self.returned(returning, &place));
+        let scope =
+            Scope { names: vec!["p".into()], in_loop: false, returning: Some(returning.clone()), ..caller.clone() };
+        let (body, last) = (self.sequence(size - 1, &scope), self.returned(returning, &scope));
         let ending =
             if matches!(returning, Returning::Into(target) if target == "got") { "return got" } else { "skip" };
         self.procedures.added += &format!("proc {name}(p) {{ {}; {} }}\n", body.added, last.added);

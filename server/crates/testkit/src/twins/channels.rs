@@ -1,6 +1,6 @@
 //! One channel of pairs, which the plain twin builds from two arrays and a count.
 
-use super::writer::{Place, Text, Value, Writer};
+use super::writer::{Scope, Text, Value, Writer};
 
 /// The most messages that a channel with no size comes to hold.
 const ROOM: u32 = 4;
@@ -14,27 +14,27 @@ impl Writer {
     }
 
     /// Now and then a `send` or a `receive`, where one may stand.
-    pub(super) fn exchange(&mut self, place: &Place) -> Option<Text> {
-        let channel = self.channel.as_mut().filter(|_| !place.in_atomic)?;
+    pub(super) fn exchange(&mut self, scope: &Scope) -> Option<Text> {
+        let channel = self.channel.as_mut().filter(|_| !scope.in_atomic)?;
         let (room, unordered) = (channel.size.unwrap_or(ROOM), channel.unordered);
-        let may_send = channel.size.is_some() || !place.repeated && channel.sends < ROOM;
+        let may_send = channel.size.is_some() || !scope.repeated && channel.sends < ROOM;
         match self.rng.u32(..7) {
             0..3 if may_send => {
                 channel.sends += 1;
                 let stored = "keys[held], values[held], held := @1, @2, held + 1";
-                let send = Value::of("send(c, @1, @2)", stored, &[self.test(place), self.value(place)]);
+                let send = Value::of("send(c, @1, @2)", stored, &[self.test(scope), self.value(scope)]);
                 Some(Text {
                     added: send.added,
                     plain: format!("await held < {room} {{ {}{} }}", send.before, send.plain),
                 })
             }
-            3 | 4 if channel.sends > 0 => Some(self.receive(unordered, place)),
+            3 | 4 if channel.sends > 0 => Some(self.receive(unordered, scope)),
             _ => None,
         }
     }
 
-    fn receive(&mut self, unordered: bool, place: &Place) -> Text {
-        let key = self.test(&place.without_draws());
+    fn receive(&mut self, unordered: bool, scope: &Scope) -> Text {
+        let key = self.test(&scope.without_draws());
         let (added, matches, stored) = self.pick(&[
             ("x := receive(c, @1)", "keys[m] = @1", "x := values[at]"),
             ("receive(c, @1)", "keys[m] = @1", "skip"),

@@ -9,7 +9,7 @@ mod statements;
 mod values;
 mod writer;
 
-use self::writer::{Place, Writer};
+use self::writer::{Scope, Writer};
 
 /// Two whole files, whose procedures `main` have the same queries.
 #[derive(Debug, Clone)]
@@ -44,12 +44,29 @@ impl Writer {
     fn queries(&mut self) -> writer::Text {
         let mut queries = writer::Text::same("");
         for measure in ["P(@)", "P(ever @)", "fair P(@)", "uniform P(@)"] {
-            let event = self.test(&Place { in_query: true, ..Place::default() }.without_draws());
+            let event = self.test(&Scope { in_query: true, ..Scope::default() }.without_draws());
             queries.added += &format!("show {};\n", measure.replace('@', &event.added));
             queries.plain += &format!("show {};\n", measure.replace('@', &event.plain));
         }
         let rest = "show E(x + 3 * y + 9 * a[0] + 27 * a[1] + 81 * b[1]);\nshow P(fails);\nshow fair P(diverges);\n\
                     show P(deadlocks);\nshow E(ticks);\nshow uniform E(x + 3 * y);\n";
         writer::Text { added: queries.added + rest, plain: queries.plain + rest }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn twins_have_every_form_on_one_side_only() {
+        let (added, plain): (String, String) = (0..300).map(twins).map(|twins| (twins.added, twins.plain)).unzip();
+        let words = "loop repeat until break continue += -= *= enum chan unordered size send( receive( len( geometric( \
+                     ^ floor( ceil( sqrt( log2( implies ][";
+        let phrases = ["max(i in", "min(i in", ", j in", "b := a", "if flip(", "return;", "const w["];
+        for word in words.split(' ').chain(phrases) {
+            assert!(added.contains(word), "{word} never appears");
+            assert!(!plain.contains(word), "{word} appears in a plain twin");
+        }
     }
 }

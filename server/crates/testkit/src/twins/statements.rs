@@ -1,39 +1,39 @@
 //! Statements. In the plain twin each thread and procedure has a variable `jump`, which is 1 while a `continue`
 //! is under way, 2 for a `break` and 3 for a `return`.
 
-use super::writer::{Place, Returning, Text, Value, Writer};
+use super::writer::{Returning, Scope, Text, Value, Writer};
 
 impl Writer {
     pub(super) fn main(&mut self) -> Text {
         if self.rng.u32(..3) == 0 {
-            return self.block(7, &Place::default());
+            return self.block(7, &Scope::default());
         }
-        let [left, right] = [4, 2].map(|size| self.block(size, &Place::default()));
+        let [left, right] = [4, 2].map(|size| self.block(size, &Scope::default()));
         Text {
             added: format!("{}\n|| {}", left.added, right.added),
             plain: format!("{{ var jump = 0; {} }}\n|| {{ var jump = 0; {} }}", left.plain, right.plain),
         }
     }
 
-    pub(super) fn block(&mut self, size: u32, place: &Place) -> Text {
-        let Text { added, plain } = self.sequence(size, place);
+    pub(super) fn block(&mut self, size: u32, scope: &Scope) -> Text {
+        let Text { added, plain } = self.sequence(size, scope);
         Text { added: format!("{{ {added} }}"), plain: format!("{{ {plain} }}") }
     }
 
-    pub(super) fn sequence(&mut self, size: u32, place: &Place) -> Text {
+    pub(super) fn sequence(&mut self, size: u32, scope: &Scope) -> Text {
         let (first, rest) = if size > 1 && self.rng.u32(..5) == 0 {
             let name = self.fresh("t");
-            let value = self.value(place);
+            let value = self.value(scope);
             let Text { added, plain } =
                 Value::of(&format!("var {name} = @1"), &format!("{name} := @1"), &[value]).step();
-            (Text { added, plain: format!("var {name}; {plain}") }, self.sequence(size - 1, &place.reading(&name)))
+            (Text { added, plain: format!("var {name}; {plain}") }, self.sequence(size - 1, &scope.reading(&name)))
         } else {
             let share = self.rng.u32(1..=size.max(1));
-            let first = self.statement(share, place);
+            let first = self.statement(share, scope);
             if share >= size {
                 return first;
             }
-            (first, self.sequence(size - share, place))
+            (first, self.sequence(size - share, scope))
         };
         Text {
             added: format!("{}; {}", first.added, rest.added),
@@ -41,29 +41,29 @@ impl Writer {
         }
     }
 
-    fn statement(&mut self, size: u32, place: &Place) -> Text {
+    fn statement(&mut self, size: u32, scope: &Scope) -> Text {
         if size == 1 {
-            return self.simple(place);
+            return self.simple(scope);
         }
         match self.rng.u32(..12) {
             0 => {
-                let body = self.block(size, &Place { in_atomic: true, ..place.clone() });
+                let body = self.block(size, &Scope { in_atomic: true, ..scope.clone() });
                 Text { added: format!("atomic {}", body.added), plain: format!("atomic {}", body.plain) }
             }
             1 => {
                 let (left, sign, right) =
-                    (self.block(size / 2, place), self.pick(&["[]", "[1/4]"]), self.block(size / 2, place));
+                    (self.block(size / 2, scope), self.pick(&["[]", "[1/4]"]), self.block(size / 2, scope));
                 Text {
                     added: format!("{} {sign} {}", left.added, right.added),
                     plain: format!("{} {sign} {}", left.plain, right.plain),
                 }
             }
-            2 | 3 => self.for_loop(size, place),
-            4..7 if !place.in_atomic => self.open_loop(size, place),
-            7..10 => self.call(size, place),
+            2 | 3 => self.for_loop(size, scope),
+            4..7 if !scope.in_atomic => self.open_loop(size, scope),
+            7..10 => self.call(size, scope),
             _ => {
                 let (test, then, otherwise) =
-                    (self.test(place), self.block(size / 2, place), self.block(size / 2, place));
+                    (self.test(scope), self.block(size / 2, scope), self.block(size / 2, scope));
                 self.conditional(test, &then, &otherwise)
             }
         }
@@ -78,21 +78,21 @@ impl Writer {
         }
     }
 
-    fn simple(&mut self, place: &Place) -> Text {
-        if (place.in_loop || place.returning.is_some()) && self.rng.u32(..5) < 2 {
-            let (test, jump) = (self.test(place), self.jump(place));
+    fn simple(&mut self, scope: &Scope) -> Text {
+        if (scope.in_loop || scope.returning.is_some()) && self.rng.u32(..5) < 2 {
+            let (test, jump) = (self.test(scope), self.jump(scope));
             let block = Text { added: format!("{{ {} }}", jump.added), plain: format!("{{ {} }}", jump.plain) };
             return if self.rng.u32(..4) == 0 { jump } else { self.conditional(test, &block, &Text::same("{}")) };
         }
-        if let Some(exchange) = self.exchange(place) {
+        if let Some(exchange) = self.exchange(scope) {
             return exchange;
         }
         let (added, plain) = match self.rng.u32(..12) {
             0 => return Value::of("b := a", "b[0], b[1] := a[0], a[1]", &[]).step(),
             1 => return Value::of("a, b := b, a", "a[0], a[1], b[0], b[1] := b[0], b[1], a[0], a[1]", &[]).step(),
-            2 => return Value::of("tick(@1)", "tick(@1)", &[self.value(place)]).step(),
-            3 if !place.in_atomic => {
-                return Value::of("await @1 or x", "await @1 or x", &[self.test(&place.without_draws())]).step();
+            2 => return Value::of("tick(@1)", "tick(@1)", &[self.value(scope)]).step(),
+            3 if !scope.in_atomic => {
+                return Value::of("await @1 or x", "await @1 or x", &[self.test(&scope.without_draws())]).step();
             }
             4 => {
                 let patterns = [
@@ -100,18 +100,18 @@ impl Writer {
                     ("y -= min(y, @1)", "y := y - min(y, @1)"),
                 ];
                 let (added, plain) = self.pick(&patterns);
-                return Value::of(added, plain, &[self.value(place)]).step();
+                return Value::of(added, plain, &[self.value(scope)]).step();
             }
             5 => ("@1 *= @2 > 0", "@1 := @1 * (@2 > 0)"),
             6 => ("@1, y := @2, x", "@1, y := @2, x"),
             _ => ("@1 := @2", "@1 := @2"),
         };
-        Value::of(added, plain, &[self.target(place), self.value(place)]).step()
+        Value::of(added, plain, &[self.target(scope), self.value(scope)]).step()
     }
 
-    fn jump(&mut self, place: &Place) -> Text {
-        match &place.returning {
-            Some(returning) if !place.in_loop || self.rng.u32(..3) == 0 => self.returned(returning, place),
+    fn jump(&mut self, scope: &Scope) -> Text {
+        match &scope.returning {
+            Some(returning) if !scope.in_loop || self.rng.u32(..3) == 0 => self.returned(returning, scope),
             _ => self.pick(
                 &[("break", 2), ("continue", 1)]
                     .map(|(word, code)| Text { added: word.into(), plain: format!("jump := {code}") }),
@@ -119,19 +119,19 @@ impl Writer {
         }
     }
 
-    pub(super) fn returned(&mut self, returning: &Returning, place: &Place) -> Text {
+    pub(super) fn returned(&mut self, returning: &Returning, scope: &Scope) -> Text {
         let Returning::Into(target) = returning else {
             return Text { added: "return;".into(), plain: "jump := 3".into() };
         };
-        let Text { added, plain } = Value::of("return @1", &format!("{target} := @1"), &[self.value(place)]).step();
+        let Text { added, plain } = Value::of("return @1", &format!("{target} := @1"), &[self.value(scope)]).step();
         Text { added, plain: format!("{plain}; jump := 3") }
     }
 
-    fn for_loop(&mut self, size: u32, place: &Place) -> Text {
+    fn for_loop(&mut self, size: u32, scope: &Scope) -> Text {
         let (index, last) = (self.fresh("k"), self.fresh("n"));
-        let bound = if self.rng.bool() { Value::same("2") } else { self.value(place) };
+        let bound = if self.rng.bool() { Value::same("2") } else { self.value(scope) };
         let bound = Value::of("@1", &format!("{last} := @1"), &[bound]).step();
-        let body = self.block(size - 1, &Place { in_loop: true, repeated: true, ..place.reading(&index) });
+        let body = self.block(size - 1, &Scope { in_loop: true, repeated: true, ..scope.reading(&index) });
         Text {
             added: format!("for {index} in 0..{} {}", bound.added, body.added),
             plain: format!(
@@ -142,14 +142,14 @@ impl Writer {
     }
 
     /// `while`, `loop` or `repeat`.
-    fn open_loop(&mut self, size: u32, place: &Place) -> Text {
-        let inside = Place { in_loop: true, repeated: true, ..place.clone() };
+    fn open_loop(&mut self, size: u32, scope: &Scope) -> Text {
+        let inside = Scope { in_loop: true, repeated: true, ..scope.clone() };
         let (body, leave) =
             (self.sequence(size - 1, &inside), Text { added: "{ break }".into(), plain: "{ jump := 2 }".into() });
         let (nothing, resume) = (Text::same("{}"), "if jump = 1 { jump := 0 }");
         let (added, round) = match self.rng.u32(..3) {
             0 => {
-                let test = self.test(place);
+                let test = self.test(scope);
                 let added = format!("while {} {{ {} }}", test.added, body.added);
                 (
                     added,
@@ -161,14 +161,14 @@ impl Writer {
                 )
             }
             1 => {
-                let test = self.test(place);
+                let test = self.test(scope);
                 let exit = self.conditional(test, &leave, &nothing);
                 let round = format!("{{ {} }}; if jump = 0 {{ {} }}; {resume}", body.plain, exit.plain);
                 (format!("loop {{ {}; {} }}", body.added, exit.added), round)
             }
             _ => {
                 // The test reads a local that a `continue` passes over.
-                let (name, test) = (self.fresh("t"), self.test(place));
+                let (name, test) = (self.fresh("t"), self.test(scope));
                 let test =
                     self.either(format!("({name} or {})", test.added), Value::same(&name), [Value::same("1"), test]);
                 let added = format!("repeat {{ {}; var {name} ~ flip(1/2) }} until {}", body.added, test.added);

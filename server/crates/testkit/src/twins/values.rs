@@ -1,6 +1,6 @@
 //! Values within 0..2, tests, and targets.
 
-use super::writer::{Place, Value, Writer};
+use super::writer::{Scope, Value, Writer};
 
 /// Functions of one value, each beside what it comes to on 0..2.
 const TOTAL: [(&str, &str); 11] = [
@@ -37,19 +37,19 @@ const QUANTIFIED: [(&str, &str); 6] = [
 
 impl Writer {
     /// It binds as tightly as a name does.
-    pub(super) fn value(&mut self, place: &Place) -> Value {
-        let inner = Place { depth: place.depth + 1, ..place.clone() };
-        match self.rng.u32(..if place.depth < 2 { 16 } else { 6 }) {
+    pub(super) fn value(&mut self, scope: &Scope) -> Value {
+        let inner = Scope { depth: scope.depth + 1, ..scope.clone() };
+        match self.rng.u32(..if scope.depth < 2 { 16 } else { 6 }) {
             0 => {
                 let digit = self.rng.usize(..3);
                 Value::of(["LOW", "MID", "HIGH"][digit], &digit.to_string(), &[])
             }
-            1 | 2 if !place.names.is_empty() => Value::same(&self.pick(&place.names)),
+            1 | 2 if !scope.names.is_empty() => Value::same(&self.pick(&scope.names)),
             3 if self.channel.as_ref().is_some_and(|channel| channel.size.is_some()) => {
                 Value::of("len(c)", "held", &[])
             }
             6..9 => {
-                let may_fail = self.faults && !place.in_query && self.rng.bool();
+                let may_fail = self.faults && !scope.in_query && self.rng.bool();
                 let (added, plain) = self.pick(if may_fail { &PARTIAL[..] } else { &TOTAL[..] });
                 Value::of(&format!("({added})"), &format!("({plain})"), &[self.value(&inner)])
             }
@@ -63,7 +63,7 @@ impl Writer {
                 let added = format!("({} ? {} : {})", test.added, then.added, otherwise.added);
                 self.either(added, test, [then, otherwise])
             }
-            12.. if !place.no_draws => self.draw(&inner),
+            12.. if !scope.no_draws => self.draw(&inner),
             _ => Value::same(self.pick(&["x", "y", "x", "y", "a[0]", "b[1]"])),
         }
     }
@@ -86,7 +86,7 @@ impl Writer {
         }
     }
 
-    fn draw(&mut self, place: &Place) -> Value {
+    fn draw(&mut self, scope: &Scope) -> Value {
         let name = self.fresh("d");
         let (added, before) = match self.rng.u32(..10) {
             0 => ("sum(i in 1..2: flip(i / 3))", "var @ ~ flip(1/3); { var t ~ flip(2/3); @ := @ + t }; "),
@@ -101,7 +101,7 @@ impl Writer {
                 let forms =
                     ["flip((@1 + 1) / 4)", "uniform(0, @1)", "binomial(@1, 1/2)", "any(0, @1)", "{@1: 1/3, 2: 2/3}"];
                 let form = self.pick(&forms);
-                let draw = Value::of(form, form, &[self.value(place)]);
+                let draw = Value::of(form, form, &[self.value(scope)]);
                 return Value { before: format!("{}var {name} ~ {}; ", draw.before, draw.plain), plain: name, ..draw };
             }
         };
@@ -109,14 +109,14 @@ impl Writer {
     }
 
     /// It is 0 or 1, and binds as tightly as a name does.
-    pub(super) fn test(&mut self, place: &Place) -> Value {
-        let inner = Place { depth: place.depth + 1, ..place.clone() };
+    pub(super) fn test(&mut self, scope: &Scope) -> Value {
+        let inner = Scope { depth: scope.depth + 1, ..scope.clone() };
         match self.rng.u32(..10) {
-            0..2 if !place.no_draws => {
+            0..2 if !scope.no_draws => {
                 let name = self.fresh("d");
                 Value { added: "flip(1/3)".into(), before: format!("var {name} ~ flip(1/3); "), plain: name }
             }
-            2..5 if place.depth < 2 => {
+            2..5 if scope.depth < 2 => {
                 let (left, right, word) = (self.test(&inner), self.test(&inner), self.pick(&["and", "or", "implies"]));
                 let added = format!("({} {word} {})", left.added, right.added);
                 let sides = match word {
@@ -133,12 +133,12 @@ impl Writer {
         }
     }
 
-    pub(super) fn target(&mut self, place: &Place) -> Value {
+    pub(super) fn target(&mut self, scope: &Scope) -> Value {
         let (added, plain) = match self.rng.u32(..6) {
             0 => ("a[@1 % 2]", "a[@1 % 2]"),
             1 => ("grid[@1 % 2][1]", "grid[@1 % 2 * 2 + 1]"),
             _ => return Value::same(self.pick(&["x", "y"])),
         };
-        Value::of(added, plain, &[self.value(&Place { depth: 1, ..place.clone() })])
+        Value::of(added, plain, &[self.value(&Scope { depth: 1, ..scope.clone() })])
     }
 }

@@ -48,7 +48,7 @@ impl Value {
 
 /// What may be written at some place in the program.
 #[derive(Debug, Clone, Default)]
-pub(super) struct Place {
+pub(super) struct Scope {
     /// The locals, parameters and indices in scope.
     pub names: Vec<String>,
     pub in_loop: bool,
@@ -70,13 +70,13 @@ pub(super) enum Returning {
     Into(String),
 }
 
-impl Place {
+impl Scope {
     pub(super) fn without_draws(&self) -> Self {
-        Place { no_draws: true, ..self.clone() }
+        Scope { no_draws: true, ..self.clone() }
     }
 
     pub(super) fn reading(&self, name: &str) -> Self {
-        Place { names: [&self.names[..], &[name.to_owned()]].concat(), ..self.clone() }
+        Scope { names: [&self.names[..], &[name.to_owned()]].concat(), ..self.clone() }
     }
 }
 
