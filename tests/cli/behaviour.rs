@@ -141,7 +141,9 @@ fn a_closed_pipe_is_no_error() {
 #[test]
 fn help_has_examples_and_completions_know_the_options() {
     assert!(pomlin(&["--help"], "").stdout.contains("Examples:\n  pomlin analyze"));
-    for name in ["analyze", "check", "query", "explain", "pomset", "linearize", "export", "fmt", "completions"] {
+    for name in
+        ["analyze", "check", "query", "compare", "explain", "pomset", "linearize", "export", "fmt", "completions"]
+    {
         assert!(pomlin(&[name, "--help"], "").stdout.contains(&format!("Examples:\n  pomlin {name} ")), "{name}");
     }
     for shell in ["bash", "zsh", "fish", "powershell"] {

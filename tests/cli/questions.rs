@@ -1,8 +1,8 @@
-//! Classes of schedulers, estimates, proofs and the added forms, as JSON has them.
+//! Classes of schedulers, estimates, proofs, enums and dimensions, mostly as JSON has them.
 
 use serde_json::{Value, json};
 
-use crate::support::{NO_HURRY, list, pomlin};
+use crate::support::{NO_HURRY, list, pomlin, read};
 
 const GUESS: &str = "coin ~ flip(1/3); guess ~ any(0, 1); show P(guess = coin)";
 const PROBING: &str = "var full[40] = false; var moved = false;
@@ -84,4 +84,35 @@ fn enums_are_numbers_and_dimensions_are_nested_lists() {
     let state = &answer(&["analyze"], program)["procedures"][0]["runs"][0]["outcomes"][0]["state"];
     assert_eq!(*state, json!({"grid": [["0", "0", "0"], ["1", "0", "0"]]}));
     assert!(pomlin(&["analyze", "-"], program).stdout.contains("`grid = [[OFF, OFF, OFF], [ON, OFF, OFF]]`"));
+}
+
+#[test]
+fn an_explanation_has_the_figure_that_query_gives() {
+    let walk = "var at = 5;\nwhile at > 0 { { at := at + 1 } [1/3] { at := at - 1 }; tick(1) }";
+    let explained = answer(&["explain", "E(ticks)", "--max-states", "100"], walk);
+    assert_eq!((&explained["value"], &explained["extreme"]), (&json!("15"), &json!(true)));
+}
+
+#[test]
+fn a_figure_that_may_have_no_value_says_so_in_every_form() {
+    let program = "var n = 0; while flip(1/2) { n += 1 }";
+    let asked = ["P(1 / (n - 100000) < 1)", "--max-states", "100"];
+    let run =
+        |command: &str, flags: &[&str]| pomlin(&[&[command, "-"], &asked[..], flags, &NO_HURRY].concat(), program);
+    assert!(run("query", &[]).stdout.contains("if it has a value"));
+    assert!(run("query", &["--csv"]).stdout.contains("and then it has no value"));
+    assert_eq!(run("query", &["--json"]).json()["runs"][0]["may_lack_value"], true);
+    assert_eq!(run("explain", &["--json"]).json()["may_lack_value"], true);
+}
+
+#[test]
+fn a_tight_figure_has_its_radius_is_bounds_in_json_and_decides_a_check() {
+    let transfer = read("tests/programs/large/long_transfer.pomlin") + "check P(lost) < 0.08; check P(lost) > 0.08";
+    let text = pomlin(&[&["query", "-", "P(lost)"][..], &NO_HURRY].concat(), &transfer).stdout;
+    assert!(text.starts_with("P(lost) = 0.0778063388 ± 1e-10\n"), "{text}");
+    let report = answer(&["analyze"], &transfer);
+    let (run, found) = (&report["procedures"][0]["runs"][0], list(&report["diagnostics"]));
+    assert!(run["queries"][0]["value"]["min"]["lower"].is_string() && run["incomplete"].is_null(), "{run}");
+    assert_eq!([&run["queries"][0]["verdict"], &run["queries"][1]["verdict"]], ["holds", "fails"]);
+    assert!(found.len() == 1 && found[0]["code"] == "check-failed", "{found:?}");
 }

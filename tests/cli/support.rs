@@ -1,3 +1,5 @@
+//! Runs the binary, and reads what it printed.
+
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

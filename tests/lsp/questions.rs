@@ -146,4 +146,19 @@ fn the_birthday_problem_gets_its_hint() {
     client.configure(json!({"limits": {"timeout": 1000}}));
     client.open(URI, &format!("{}show P(clash);", include_str!("../editors/programs/birthday.pomlin")));
     eventually(|| client.hints() == ["≈ 0.5073"]);
+    let marginals = request(&mut client, "outcomes", json!({}))["runs"][0]["marginals"].take();
+    let clash = marginals.as_array().unwrap().iter().find(|variable| variable["name"] == "clash").unwrap();
+    assert_eq!(texts(&clash["rows"], "probability"), ["≈ 0.4927", "≈ 0.5073"]);
+}
+
+#[test]
+fn a_witness_of_an_endless_loop_has_its_caveats_and_its_certificate() {
+    let mut client = bare();
+    client.configure(json!({"limits": {"maxStates": 100, "timeout": 1000}}));
+    client.open(URI, "var at = 5;\nwhile at > 0 { { at += 1 } [1/3] { at -= 1 } }");
+    let witness = request(&mut client, "explain", json!({"measure": "P(terminates)", "goal": "min"}));
+    assert_eq!(witness["value"], "1");
+    assert_mentions(&witness["notes"], "`at` keeps growing");
+    assert_mentions(&witness["proofs"][0], "`at` falls by 1/3 a round on average");
+    assert_mentions(&witness["certificates"][0][0], "supermartingale");
 }

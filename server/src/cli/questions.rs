@@ -134,6 +134,9 @@ fn account_json(loaded: &Loaded, account: &Account) -> Json {
     if let Some(plan) = &account.plan {
         result["plan"] = json!(plan);
     }
+    if account.may_lack_value {
+        result["may_lack_value"] = true.into();
+    }
     if !account.reasons.is_empty() {
         result["reasons"] = json!(account.reasons);
     }

@@ -5,8 +5,8 @@ use serde::Serialize;
 
 use crate::reading::Reading;
 use crate::words::decimal::{Rounding, decimal, without_trailing_zeros};
-use crate::words::estimates;
 use crate::words::numbers::{self, Scale};
+use crate::words::{estimates, spans};
 
 const DECIMAL_DIGITS: i64 = 4;
 /// A longer fraction is left to the command line.
@@ -51,7 +51,7 @@ impl Amount {
             Some(Extended::Finite(number)) if numbers::is_short(number) && !number.is_integer() => {
                 let [down, up, nearest] = [Rounding::Down, Rounding::Up, Rounding::Nearest].map(|rounding| {
                     // One more digit keeps 99998/99999 from reading as 1.
-                    let digits = DECIMAL_DIGITS + i64::from((numbers::float(&end.lower) - 1.0).abs() < 1e-3) * 2;
+                    let digits = DECIMAL_DIGITS + i64::from((spans::float(&end.lower) - 1.0).abs() < 1e-3) * 2;
                     decimal(number, digits, rounding)
                 });
                 if down == up { without_trailing_zeros(down) } else { format!("≈ {nearest}") }
@@ -64,8 +64,8 @@ impl Amount {
             decimal: [&span.min, &span.max].into_iter().any(is_hard_to_read).then(|| both_ends(&rounded)),
             text,
             fraction: fraction.filter(|fraction| fraction.len() <= MAX_FRACTION_LENGTH),
-            min: numbers::float(&span.min.lower),
-            max: numbers::float(&span.max.upper),
+            min: spans::float(&span.min.lower),
+            max: spans::float(&span.max.upper),
             exact: span.is_exact(),
             estimate: None,
         }
@@ -74,10 +74,12 @@ impl Amount {
     /// None if there is no value.
     pub(crate) fn read(reading: &Reading<'_>) -> Option<Amount> {
         let amount = Amount::of(reading.value().ok()?, reading.scale);
-        let Some(estimate) = reading.estimate() else { return Some(amount) };
-        let text = format!("{}. {}", estimates::phrase(estimate), estimates::caveat(estimate));
-        let estimate = Some(Estimated { lower: estimate.lower, upper: estimate.upper, text });
-        Some(Amount { text: reading.figure(), estimate, ..amount })
+        let estimate = reading.estimate().map(|estimate| {
+            let text = format!("{}. {}", estimates::phrase(estimate), estimates::caveat(estimate));
+            Estimated { lower: estimate.lower, upper: estimate.upper, text }
+        });
+        let exact = amount.exact && !reading.notes.may_lack_value;
+        Some(Amount { text: reading.figure(), exact, estimate, ..amount })
     }
 }
 

@@ -1,6 +1,6 @@
 //! One measure over each class of schedulers, side by side: how much of a span needs an adversary that reads the coins.
 
-use pomlin_engine::{Answer, Cancel, Hazard, Run, Span};
+use pomlin_engine::{Answer, Cancel, Run, Span};
 use pomlin_program::ir::{
     BinaryOperator, Expr, FullMeasure, Measure, Number, Quantity, Schedulers, Subject as Measured,
 };
@@ -9,15 +9,16 @@ use serde::Serialize;
 
 use crate::amount::Amount;
 use crate::findings::codes;
+use crate::json;
 use crate::page::{Align, Bar, Line, Page, Table};
 use crate::reading::Reading;
 use crate::snapshot::{Refusal, Snapshot};
 use crate::solving::{Budget, Job, Question, Reply, Solved, guarded};
-use crate::source::Source;
+use crate::source::{Source, stopped_on_bug};
 use crate::subject::Subject;
 use crate::target::{Posed, Target, over, text_over};
 use crate::words::numbers::{self, Scale};
-use crate::words::{capitalized, code, estimates};
+use crate::words::{capitalized, code, estimates, spans};
 
 /// From the strongest adversary to the weakest.
 const CLASSES: [Schedulers; 4] = [Schedulers::All, Schedulers::Fair, Schedulers::Oblivious, Schedulers::Uniform];
@@ -57,8 +58,7 @@ impl Snapshot {
         let (text, _, input) = subject.complete(&Target { goal, ..target.clone() }, &budget, cancel);
         let posed = Posed::new(&subject, &text)?;
         let (source, written) = (posed.source(&subject), posed.written());
-        let combinations = source.procedure.input_combinations();
-        let inputs = combinations.get(input).ok_or_else(|| Refusal(format!("{} has no such input", source.name())))?;
+        let inputs = &source.input(input)?;
 
         // The search for a plan goes last, as it may take all the time there is.
         let mut answers: Vec<(Schedulers, Answer)> = Vec::new();
@@ -66,19 +66,14 @@ impl Snapshot {
             let planner = self.planner(budget.slice(budget.time_left() / sharers), cancel);
             let run = Run { procedure: source.procedure, inputs };
             let answer = guarded(|| planner.measure(run, &over(written, *class), &mut |_| ()));
-            answers.push((
-                *class,
-                answer.map_err(|crash| Refusal(format!("Pomlin stopped on a bug of its own ({crash})")))?,
-            ));
+            answers.push((*class, answer.map_err(|crash| Refusal(stopped_on_bug(&crash)))?));
         }
         answers.sort_by_key(|(class, _)| CLASSES.iter().position(|other| other == class));
         let readings: Vec<_> =
             answers.iter().map(|(class, it)| (*class, Reading::of(it, Scale::of(written)))).collect();
 
         let measure = text_over(posed.typed(), written, Schedulers::All);
-        let for_inputs =
-            if inputs.is_empty() { String::new() } else { format!(", for {}", code(&source.inputs(inputs))) };
-        let headline = format!("{} under each class of schedulers{for_inputs}", code(&measure));
+        let headline = format!("{} under each class of schedulers{}", code(&measure), source.for_these(inputs));
         let mut page = Page::default();
         page.title(&source.entry.name, &headline, Some(source.entry.name_range));
         describe(&mut page, &source, &readings);
@@ -90,14 +85,14 @@ impl Snapshot {
         };
         let as_json = |(class, reading): &(Schedulers, Reading<'_>)| {
             let mut result = serde_json::json!({"schedulers": class.name()});
-            crate::json::add_reading(&mut result, &source, reading);
-            result["incomplete"] = crate::json::incomplete(&source, reading.incomplete);
+            json::add_reading(&mut result, &source, reading);
+            result["incomplete"] = json::incomplete(&source, reading.incomplete);
             result
         };
         let json = serde_json::json!({
             "procedure": source.entry.name,
             "measure": measure,
-            "inputs": crate::json::inputs(&source, inputs),
+            "inputs": json::inputs(&source, inputs),
             "classes": readings.iter().map(as_json).collect::<Vec<_>>(),
         });
         let (procedure, rows) = (source.entry.name.clone(), readings.iter().map(row).collect());
@@ -111,7 +106,7 @@ impl Snapshot {
         for subject in self.subjects_at(range) {
             let Some(solved) = subject.solved().filter(|_| subject.has_scheduler()) else { continue };
             for asked in subject.queries().filter(|asked| touches(asked.place.range)) {
-                let varies = |run| asked.class() != Schedulers::All || asked.span(run).is_ok_and(numbers::varies);
+                let varies = |run| asked.class() != Schedulers::All || asked.span(run).is_ok_and(spans::varies);
                 let (procedure, measure) = (subject.entry.name.clone(), Some(asked.measure()));
                 let input = solved.runs.iter().position(varies);
                 targets.extend(input.map(|_| Target { procedure, measure, goal: None, input }));
@@ -153,15 +148,10 @@ impl Subject<'_> {
     /// The same for the outcome on which fair schedulers differ the most.
     pub(crate) fn outcome_side_by_side(&self, page: &mut Page, solved: &Solved, needs: &mut Vec<Job>) {
         let found = solved.runs.iter().enumerate().find_map(|(input, run)| {
-            let outcome = run.analysis.hazards.iter().find_map(|hazard| match hazard {
-                Hazard::SchedulerDependent { outcome, .. } => run.analysis.outcomes.get(*outcome),
-                _ => None,
-            });
-            Some((input, run, &outcome.filter(|outcome| outcome.values.len() <= MAX_CELLS)?.values))
+            Some((input, run, &run.contested_outcome().filter(|outcome| outcome.values.len() <= MAX_CELLS)?.values))
         });
         let Some((input, run, values)) = found else { return };
-        let inputs =
-            if solved.runs.len() == 1 { String::new() } else { format!(", for {}", code(&self.inputs(&run.inputs))) };
+        let inputs = if solved.runs.len() == 1 { String::new() } else { self.for_these(&run.inputs) };
         page.paragraph(format!("The chance of {}{inputs}:", code(&self.outcome(values))));
         let event = Measured::Plain(Quantity::Finally(self.outcome_event(values)));
         self.side_by_side(page, input, &FullMeasure::new(Schedulers::All, event).packed(), &[], needs);
@@ -214,7 +204,7 @@ fn conclusion(fair: &Span, oblivious: &Span, scale: Scale) -> Option<String> {
     };
     let below = (fair.min.upper < oblivious.min.lower).then(|| beyond("below", &oblivious.min));
     let above = (oblivious.max.upper < fair.max.lower).then(|| beyond("above", &oblivious.max));
-    let sides = match (below, above, numbers::fixed(oblivious)) {
+    let sides = match (below, above, spans::fixed(oblivious)) {
         (Some(_), Some(_), Some(only)) => format!("away from {}", numbers::extended(only)),
         (below, above, _) => below.into_iter().chain(above).collect::<Vec<_>>().join(" or "),
     };
@@ -222,7 +212,7 @@ fn conclusion(fair: &Span, oblivious: &Span, scale: Scale) -> Option<String> {
         sides if !sides.is_empty() => {
             Some(format!("Only a scheduler that sees the coins or variables can bring it {sides}."))
         }
-        _ if fair.is_exact() && fair == oblivious && numbers::varies(fair) => {
+        _ if fair.is_exact() && fair == oblivious && spans::varies(fair) => {
             Some("An oblivious scheduler goes as far as any fair one, without seeing a coin.".into())
         }
         _ => None,

@@ -2,7 +2,8 @@
 //!
 //! A [`Snapshot`] is one text, lowered. Its views never solve: they read what [`Job`]s have left in
 //! the [`Cache`], and name the jobs that would make them better. So an editor can ask at any moment,
-//! and decides for itself on which threads to solve and when to stop.
+//! and decides for itself on which threads to solve and when to stop. What only one request wants, such
+//! as an explanation, a comparison or a sweep, is solved on the spot and not cached; those methods say that they block.
 
 #![warn(unreachable_pub)]
 
@@ -12,6 +13,7 @@ mod code_actions;
 mod commands;
 mod explanation;
 mod findings;
+mod hints;
 mod hover;
 mod json;
 mod lenses;
@@ -44,6 +46,7 @@ pub use code_actions::{CodeAction, Effect};
 pub use commands::{Detail, Domain, Format, Report};
 pub use explanation::{Account, Explanation, ExplanationChild, ExplanationNode, ExplanationStep, Plan};
 pub use findings::{Diagnostic, Related, Severity, findings_page, findings_section};
+pub use hints::{Check, InlayHint};
 pub use hover::Hover;
 pub use lenses::{Command, CommandKind, Lens};
 pub use overview::{
@@ -56,7 +59,7 @@ pub use pomlin_engine::{Cancel, Goal, Limits, Method, Methods, Reductions, Verdi
 pub use pomlin_program::ir::Schedulers;
 pub use pomlin_program::{TextEdit, TextRange, TextSize};
 pub use preferences::{Preferences, STACK_SIZE};
-pub use queries::{Check, InlayHint, ProcedureInfo, verdict_name};
+pub use queries::{ProcedureInfo, verdict_name};
 pub use released::{FateRow, Figure, Figures, OutcomeRow, OutcomeTable, Outcomes, Settings};
 pub use sample::{Sample, assignments};
 pub use snapshot::{Refusal, Snapshot, View};

@@ -1,9 +1,9 @@
-//! The queries of a procedure with their results, as checks, inlay hints and lists of measures.
+//! The queries of a procedure, with their figures and verdicts.
 
 use pomlin_engine::{Extended, Goal, Span, Spans, Verdict};
 use pomlin_program::ir::{Comparison, Fate, FullMeasure, Query, Schedulers};
 use pomlin_program::{ProcedureEntry, QuerySource};
-use rowan::{TextRange, TextSize};
+use rowan::TextRange;
 
 use crate::reading::{NoValue, Reading};
 use crate::snapshot::Snapshot;
@@ -11,26 +11,6 @@ use crate::solving::{Solved, SolvedRun};
 use crate::subject::Subject;
 use crate::target::by_default;
 use crate::words::numbers::Scale;
-use crate::words::{code, counted, estimates};
-
-/// The most inputs whose values an inlay hint lists.
-const MAX_INPUTS_IN_HINT: usize = 5;
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct InlayHint {
-    pub offset: TextSize,
-    pub label: String,
-    pub tooltip: Option<String>,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub struct Check {
-    pub procedure: String,
-    pub text: String,
-    pub range: TextRange,
-    pub verdict: Verdict,
-    pub value: String,
-}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct ProcedureInfo {
@@ -67,7 +47,7 @@ pub fn verdict_name(verdict: Verdict) -> &'static str {
     }
 }
 
-fn mark(verdict: Option<Verdict>) -> &'static str {
+pub(crate) fn mark(verdict: Option<Verdict>) -> &'static str {
     match verdict {
         Some(Verdict::Holds) => "✓",
         Some(Verdict::Fails) => "✗",
@@ -160,81 +140,9 @@ impl Asked<'_> {
         let known = |run| (self.span(run), self.reading(run).estimate());
         solved.runs.iter().all(|run| known(run) == known(&solved.runs[0]))
     }
-
-    /// The values for all inputs, in few words.
-    fn summary(&self, solved: &Solved) -> String {
-        if self.is_steady(solved) {
-            let reading = self.reading(&solved.runs[0]);
-            return match reading.shortfall(&self.subject) {
-                _ if reading.notes.never_terminates => {
-                    let end = if self.full().when.is_some() { "stops" } else { "terminates" };
-                    format!("{}, as no run {end}", reading.relation())
-                }
-                _ if !reading.says_nothing() || reading.estimate().is_some() => reading.relation(),
-                Some(cause) if self.subject.is_settled(solved) => format!("is unknown: {}", cause.replace('`', "")),
-                _ => "is not known yet".into(),
-            };
-        }
-        if let Some((input, _)) = self.violation(solved) {
-            let run = &solved.runs[input];
-            return format!("{} for {}", self.reading(run).relation(), self.subject.inputs(&run.inputs));
-        }
-        if solved.runs.len() > MAX_INPUTS_IN_HINT {
-            return format!("varies over {}", counted(solved.runs.len(), "input"));
-        }
-        format!("by input: {}", solved.runs.iter().map(|run| self.reading(run).figure()).collect::<Vec<_>>().join(", "))
-    }
-
-    fn inlay_hint(&self, solved: &Solved) -> InlayHint {
-        let text = self.subject.snapshot.text();
-        let end = self.place.range.end();
-        let offset = if text[end.into()..].starts_with(';') { end + TextSize::of(';') } else { end };
-        let verdict = self.overall_verdict(solved);
-        let estimate = solved.runs.iter().find_map(|run| self.reading(run).estimate());
-        let caveat = estimate.map(|estimate| format!(". {}", estimates::caveat(estimate))).unwrap_or_default();
-        let conclusion = match verdict {
-            Some(Verdict::Holds) => "; the check holds",
-            Some(Verdict::Fails) => "; the check fails",
-            Some(Verdict::Unknown) => "; the check is undecided",
-            None => "",
-        };
-        InlayHint {
-            offset,
-            label: format!("{} {}", self.summary(solved), mark(verdict)).trim_end().into(),
-            tooltip: Some(format!(
-                "{} over {} schedulers{conclusion}{caveat}",
-                code(&self.measure()),
-                self.class().name()
-            )),
-        }
-    }
 }
 
 impl Snapshot {
-    pub fn inlay_hints(&self, range: TextRange) -> Vec<InlayHint> {
-        let visible = |other: TextRange| other.intersect(range).is_some();
-        let hints = self.subjects().filter(|subject| visible(subject.entry.range)).filter_map(|subject| {
-            let solved = subject.solved()?;
-            let shown = subject.queries().filter(move |asked| visible(asked.place.range));
-            Some(shown.map(move |asked| asked.inlay_hint(&solved)))
-        });
-        hints.flatten().collect()
-    }
-
-    pub fn checks(&self) -> Vec<Check> {
-        let check = |asked: Asked<'_>| {
-            let solved = asked.subject.solved();
-            Check {
-                procedure: asked.subject.entry.name.clone(),
-                text: asked.text(),
-                range: asked.place.range,
-                verdict: solved.as_ref().and_then(|solved| asked.overall_verdict(solved)).unwrap_or(Verdict::Unknown),
-                value: solved.map_or_else(|| "is not known yet".into(), |solved| asked.summary(&solved)),
-            }
-        };
-        self.subjects().flat_map(Subject::queries).filter(|asked| asked.query.check.is_some()).map(check).collect()
-    }
-
     /// The procedures that are analysed by themselves.
     pub fn procedures(&self) -> Vec<ProcedureInfo> {
         let info = |entry: &ProcedureEntry| {

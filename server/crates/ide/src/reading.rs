@@ -5,7 +5,7 @@ use pomlin_program::ir::{Comparison, FullMeasure, Number};
 
 use crate::source::{Source, bears_on, cause_of, remedy_for};
 use crate::words::numbers::{self, Scale};
-use crate::words::{estimates, sentence};
+use crate::words::{estimates, sentence, spans};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum NoValue<'a> {
@@ -55,7 +55,7 @@ impl<'a> Reading<'a> {
 
     /// Whether there are bounds, and they are further apart than 1e-9.
     pub(crate) fn is_loose(&self) -> bool {
-        self.value().is_ok_and(|span| !numbers::is_tight(span))
+        self.value().is_ok_and(|span| !spans::is_tight(span))
     }
 
     pub(crate) fn estimate(&self) -> Option<&'a Estimate> {

@@ -78,7 +78,7 @@ impl Snapshot {
     }
 }
 
-fn table(RunReport { inputs, columns, rows, left_out, fates, notes }: RunReport) -> OutcomeTable {
+fn table(RunReport { inputs, columns, rows, left_out, fates, notes, .. }: RunReport) -> OutcomeTable {
     let figure = |Amount { text, min, max, exact, .. }| Figure { text, min, max, exact };
     let convert = |Chances { measure, probability, fair }| Figures {
         measure,

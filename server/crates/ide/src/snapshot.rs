@@ -102,6 +102,21 @@ impl Snapshot {
         self.line_starts()[self.line(offset) - 1]
     }
 
+    /// That of the first line.
+    pub(crate) fn line_end(&self) -> &'static str {
+        let text = self.text();
+        match text.find(['\r', '\n']).map(|first| &text[first..]) {
+            Some(rest) if rest.starts_with("\r\n") => "\r\n",
+            Some(rest) if rest.starts_with('\r') => "\r",
+            _ => "\n",
+        }
+    }
+
+    pub(crate) fn indentation(&self, offset: TextSize) -> &str {
+        let line = &self.text()[self.line_start(offset).into()..];
+        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
+    }
+
     fn line_starts(&self) -> &[TextSize] {
         self.line_starts.get_or_init(|| {
             let bytes = self.text().as_bytes();

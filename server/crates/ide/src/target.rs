@@ -79,13 +79,3 @@ pub(crate) fn text_over(text: &str, measure: &Measure, class: Schedulers) -> Str
     };
     if class == Schedulers::All { bare.into() } else { format!("{} {bare}", class.name()) }
 }
-
-/// `a fair scheduler`
-pub(crate) fn a_scheduler(class: Schedulers) -> &'static str {
-    match class {
-        Schedulers::Fair => "a fair scheduler",
-        Schedulers::Uniform => "a scheduler with uniform turns",
-        Schedulers::Oblivious => "an oblivious scheduler",
-        _ => "a scheduler",
-    }
-}

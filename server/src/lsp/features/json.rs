@@ -33,7 +33,9 @@ pub fn witness(account: &Account, text: &Text) -> Value {
         "start": explanation.start,
         "nodes": explanation.nodes.iter().enumerate().map(node).collect::<Value>(),
         "plan": account.plan,
+        "notes": account.notes,
         "proofs": account.proofs,
+        "certificates": account.certificates,
     }))
 }
 

@@ -101,7 +101,7 @@ impl Target {
         let line = self.position.map(|position| position.line);
         let on_line = lenses.iter().find(|lens| Some(revision.text.range(lens.range).start.line) == line);
         let chosen = self.constant.as_ref().or(on_line.or(lenses.first()).map(|lens| &lens.constant));
-        chosen.cloned().ok_or_else(|| refusal("a sweep needs a `const`, and a `show` or `check` that depends on it"))
+        chosen.cloned().ok_or_else(|| refusal("a sweep needs a `const`, and a `show` or `check` to draw"))
     }
 
     pub fn revision(&self, session: &Session) -> Result<Arc<Revision>> {

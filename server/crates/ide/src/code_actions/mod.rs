@@ -1,10 +1,15 @@
 //! Code actions: fixes, pinning a result as a `check`, explaining, and analysing deeper.
 
-use pomlin_engine::{Extended, Goal, Span};
+mod pinning;
+#[cfg(test)]
+mod tests;
+
+use pomlin_engine::{Goal, Span};
 use pomlin_program::TextEdit;
-use pomlin_program::ir::{Expr, Fate, Role, Schedulers, VariableId};
+use pomlin_program::ir::{Expr, Role, VariableId};
 use rowan::{TextRange, TextSize};
 
+use self::pinning::checks_for;
 use crate::findings::{Diagnostic, Severity, codes};
 use crate::lenses::{Command, CommandKind};
 use crate::queries::Asked;
@@ -12,12 +17,7 @@ use crate::snapshot::Snapshot;
 use crate::solving::Solved;
 use crate::subject::Subject;
 use crate::target::{Posed, Target, text_over};
-use crate::words::numbers::{self, Scale, fixed_number};
-use crate::words::{code, without_comments};
-
-const MAX_PINNED_OUTCOMES: usize = 8;
-/// A longer fraction would not be read in the source.
-const MAX_PINNED_DIGITS: usize = 200;
+use crate::words::{code, spans};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct CodeAction {
@@ -70,7 +70,8 @@ impl Snapshot {
                 actions.extend(asked.actions(&solved, failure));
             }
             if touches(subject.entry.name_range) {
-                actions.extend(subject.pin(&solved));
+                let pin = |edits| CodeAction::new("Pin these results as checks", Effect::Edit(edits));
+                actions.extend(subject.pin(&solved).map(pin));
             }
         }
         for subject in self.subjects_at(range) {
@@ -105,20 +106,6 @@ impl Snapshot {
         let comment = format!("// allow: {}{}{}", finding.code, self.line_end(), self.indentation(start));
         let title = format!("Allow {} here", code(finding.code));
         Some(CodeAction::edit(title, TextRange::empty(start), comment).fixing(Some(finding)))
-    }
-
-    fn line_end(&self) -> &'static str {
-        let text = self.text();
-        match text.find(['\r', '\n']).map(|first| &text[first..]) {
-            Some(rest) if rest.starts_with("\r\n") => "\r\n",
-            Some(rest) if rest.starts_with('\r') => "\r",
-            _ => "\n",
-        }
-    }
-
-    fn indentation(&self, offset: TextSize) -> &str {
-        let line = &self.text()[self.line_start(offset).into()..];
-        &line[..line.len() - line.trim_start_matches([' ', '\t']).len()]
     }
 }
 
@@ -156,7 +143,7 @@ impl Asked<'_> {
             let target = Target { procedure, measure: Some(self.measure()), goal: Some(goal), input };
             CodeAction::new(title, Effect::Command(Command { kind: CommandKind::Explain, target }))
         };
-        let varying = solved.runs.iter().position(|run| self.span(run).is_ok_and(numbers::varies));
+        let varying = solved.runs.iter().position(|run| self.span(run).is_ok_and(spans::varies));
         match (violation, varying) {
             (Some((input, goal)), _) => {
                 actions.insert(0, explain("Explain why the check fails", goal, Some(input)).fixing(finding));
@@ -197,80 +184,4 @@ impl Subject<'_> {
         let title = format!("Explain: show a scheduler of {} that does this", self.name());
         Some(CodeAction::new(title, Effect::Command(Command { kind: CommandKind::Explain, target })))
     }
-
-    /// Adds checks for termination and, if no scheduler changes them, for the outcomes.
-    fn pin(&self, solved: &Solved) -> Option<CodeAction> {
-        let terminates: Vec<_> = solved.runs.iter().map(|run| run.analysis.fate(Fate::Terminates)).collect();
-        let class = match self.snapshot.preferences.schedulers {
-            Schedulers::All if terminates.iter().any(|spans| self.other_if_fair(spans).is_some()) => Schedulers::Fair,
-            class => class,
-        };
-        let fair = class != Schedulers::All;
-        let prefix = if fair { format!("{} ", class.name()) } else { String::new() };
-        let spans: Vec<&Span> = terminates.iter().map(|spans| spans.over(fair)).collect();
-        let mut checks = checks_for(&format!("{prefix}P(terminates)"), &spans, Scale::Probability);
-        if let [run] = &solved.runs[..]
-            && run.analysis.outcomes.len() <= MAX_PINNED_OUTCOMES
-            && !self.procedure.outcome.is_empty()
-        {
-            for outcome in run.analysis.outcomes.iter().filter(|o| fixed_number(o.probability.over(fair)).is_some()) {
-                let measure = format!("{prefix}{}", self.outcome_measure(&outcome.values));
-                checks.extend(checks_for(&measure, &[outcome.probability.over(fair)], Scale::Probability));
-            }
-        }
-        checks.retain(|check| self.queries().all(|asked| asked.text() != *check));
-        (!checks.is_empty())
-            .then(|| CodeAction::new("Pin these results as checks", Effect::Edit(self.appended(&checks))))
-    }
-
-    /// The edits that add queries at the procedure's end.
-    fn appended(&self, queries: &[String]) -> Vec<TextEdit> {
-        let (snapshot, range) = (self.snapshot, self.entry.range);
-        let end = if self.entry.implicit { TextSize::of(snapshot.text()) } else { range.end() - TextSize::of('}') };
-        let before = &snapshot.text()[TextRange::new(range.start(), end)];
-        let code = without_comments(before);
-        let after = |text: &str| TextRange::empty(range.start() + TextSize::of(text.trim_end()));
-
-        let outer = snapshot.indentation(range.start());
-        let inner = match self.map.sites().next().map(|(_, site)| snapshot.indentation(site.range.start())) {
-            _ if self.entry.implicit => String::new(),
-            Some(first) if first.len() > outer.len() => first.into(),
-            _ => format!("{outer}  "),
-        };
-        let line_end = snapshot.line_end();
-        let mut text: String = queries.iter().map(|query| format!("{line_end}{inner}{query};")).collect();
-        let mut place = after(before);
-        if !self.entry.implicit && !before[before.trim_end().len()..].contains(['\n', '\r']) {
-            text += &format!("{line_end}{outer}");
-            place = place.cover_offset(end);
-        }
-        // The last statement may lack its `;`, which must come before any comment.
-        let semicolon = if code.trim_end().ends_with([';', '{', '}']) { "" } else { ";" };
-        if after(&code) == after(before) {
-            return vec![TextEdit::replace(place, format!("{semicolon}{text}"))];
-        }
-        vec![TextEdit::replace(after(&code), semicolon), TextEdit::replace(place, text)]
-    }
 }
-
-/// The strongest checks that hold of all these exact spans. Bounds that go without saying are left out.
-fn checks_for(measure: &str, spans: &[&Span], scale: Scale) -> Vec<String> {
-    let least = spans.iter().map(|span| span.min.exact()).min().flatten();
-    let greatest =
-        spans.iter().map(|span| span.max.exact()).collect::<Option<Vec<_>>>().and_then(|all| all.into_iter().max());
-    let written = |end: Option<&Extended>| match end {
-        Some(Extended::Finite(number)) => Some(number.to_string()).filter(|text| text.len() <= MAX_PINNED_DIGITS),
-        _ => None,
-    };
-    let (least, greatest) = (written(least), written(greatest));
-    if let Some(only) = least.as_ref().filter(|_| least == greatest) {
-        return vec![format!("check {measure} = {only}")];
-    }
-    let informative = |end: &String, trivial: &str| scale == Scale::Mean || end != trivial;
-    let lower = least.filter(|end| informative(end, "0")).map(|end| format!("check {measure} >= {end}"));
-    let upper = greatest.filter(|end| informative(end, "1")).map(|end| format!("check {measure} <= {end}"));
-    lower.into_iter().chain(upper).collect()
-}
-
-#[cfg(test)]
-mod tests;

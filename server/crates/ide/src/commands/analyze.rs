@@ -135,7 +135,7 @@ fn run_json(subject: Subject<'_>, run: &SolvedRun) -> Json {
         .collect();
     result["outcomes_left_out"] = analysis.outcomes_left_out.into();
     result["outcomes_complete"] = analysis.outcomes_complete.into();
-    if !analysis.outcomes_complete && !run.details.marginals.is_empty() {
+    if !run.details.marginals.is_empty() {
         result["marginals"] = run.details.marginals.iter().map(|marginal| marginal_json(subject, marginal)).collect();
     }
     result["queries"] = subject.queries().map(|asked| query_json(asked, run)).collect();

@@ -15,7 +15,7 @@ use crate::snapshot::{Refusal, Snapshot};
 use crate::solving::{Budget, ran_out_of_time, share};
 use crate::source::{cause_of, remedy_for};
 use crate::subject::Subject;
-use crate::words::{capitalized, code, counted, numbers};
+use crate::words::{capitalized, counted, numbers};
 
 const MAX_ROWS: usize = 40;
 const MAX_VERTICES_SHOWN: usize = 12;
@@ -140,7 +140,7 @@ fn run_json(subject: Subject<'_>, (inputs, meaning): &(Vec<Number>, Meaning)) ->
 }
 
 fn describe(page: &mut Page, subject: Subject<'_>, inputs: &[Number], domain: Domain, meaning: &Meaning) {
-    let inputs = if inputs.is_empty() { String::new() } else { format!(", for {}", code(&subject.inputs(inputs))) };
+    let inputs = subject.for_these(inputs);
     let mut title = |summary: String| page.title(&subject.entry.name, &(summary + &inputs), None);
     match meaning {
         Meaning::Unknown(why) => {

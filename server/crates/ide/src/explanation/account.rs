@@ -7,6 +7,7 @@ use super::data::Account;
 use super::telling::Telling;
 use crate::snapshot::{Refusal, Snapshot};
 use crate::solving::{Budget, guarded};
+use crate::source::stopped_on_bug;
 use crate::target::{Posed, Target, by_default};
 use crate::words::code;
 
@@ -34,11 +35,10 @@ impl Snapshot {
         let check = checks.filter_map(|asked| asked.query.check.clone()).find(suits);
         posed.check_as(Query { measure: measure.clone(), check });
         let source = posed.source(&subject);
-        let combinations = source.procedure.input_combinations();
-        let inputs = combinations.get(input).ok_or_else(|| Refusal(format!("{} has no such input", source.name())))?;
+        let inputs = &source.input(input)?;
         let run = Run { procedure: source.procedure, inputs };
         let refusal = |why: String| Refusal(format!("{} cannot be explained: {why}", code(&text)));
-        let crashed = |crash| refusal(format!("Pomlin stopped on a bug of its own ({crash})"));
+        let crashed = |crash: String| refusal(stopped_on_bug(&crash));
 
         // Where the states are out of reach, the time that is kept may still give the figure with its proof.
         let planner = self.planner(budget.slice(budget.time_left() / 4 * 3), cancel);

@@ -1,13 +1,13 @@
 //! What to explain when the user has not said.
 
-use pomlin_engine::{Analysis, Cancel, Goal, Hazard, Limits};
+use pomlin_engine::{Cancel, Goal, Limits};
 use pomlin_program::ir::Fate;
 
 use crate::findings::codes;
-use crate::solving::{Budget, Effort, Job, Solved, Task};
+use crate::solving::{Budget, Effort, Job, Solved, SolvedRun, Task};
 use crate::subject::Subject;
 use crate::target::Target;
-use crate::words::numbers;
+use crate::words::spans;
 
 impl Subject<'_> {
     /// The measure, goal and input of a target, with the most telling ones in place of those it lacks.
@@ -32,7 +32,7 @@ impl Subject<'_> {
 
     /// Whether a check fails, a run can go wrong, or a scheduler can change a figure.
     pub(crate) fn has_something_to_explain(&self, solved: &Solved) -> bool {
-        let varies = |run| self.queries().any(|asked| asked.span(run).is_ok_and(numbers::varies));
+        let varies = |run| self.queries().any(|asked| asked.span(run).is_ok_and(spans::varies));
         solved.runs.iter().any(|run| !run.analysis.hazards.is_empty() || varies(run))
             || self.violated(solved).next().is_some()
     }
@@ -41,7 +41,7 @@ impl Subject<'_> {
         let hazard = |codes: &[&str]| codes.iter().find_map(|code| self.target_for_finding(code, solved));
         let varying = || {
             self.queries().find_map(|asked| {
-                let input = solved.runs.iter().position(|run| asked.span(run).is_ok_and(numbers::varies))?;
+                let input = solved.runs.iter().position(|run| asked.span(run).is_ok_and(spans::varies))?;
                 Some(Target { goal: None, ..self.target(asked.measure(), Goal::Max, input) })
             })
         };
@@ -62,14 +62,10 @@ impl Subject<'_> {
     /// The measure whose greatest value shows a finding of this code.
     pub(crate) fn target_for_finding(&self, code: &str, solved: &Solved) -> Option<Target> {
         let counts_turns = self.snapshot.preferences.counts_turns();
-        let measure = |analysis: &Analysis| {
+        let measure = |run: &SolvedRun| {
             let fate = |fate: Fate, fair: bool| {
                 let measure = format!("{}P({})", if fair && !counts_turns { "fair " } else { "" }, fate.name());
-                numbers::is_possible(analysis.fate(fate).over(fair)).then_some(measure)
-            };
-            let outcome = |hazard: &Hazard| match hazard {
-                Hazard::SchedulerDependent { outcome, .. } => analysis.outcomes.get(*outcome),
-                _ => None,
+                spans::is_possible(run.analysis.fate(fate).over(fair)).then_some(measure)
             };
             match code {
                 _ if code == codes::FAULT.code => fate(Fate::Fails, false),
@@ -77,13 +73,13 @@ impl Subject<'_> {
                 _ if code == codes::DIVERGENCE.code => fate(Fate::Diverges, true),
                 _ if code == codes::STARVATION.code => fate(Fate::Diverges, false),
                 _ if code == codes::SCHEDULER_DEPENDENT.code => {
-                    analysis.hazards.iter().find_map(outcome).map(|outcome| self.outcome_measure(&outcome.values))
+                    run.contested_outcome().map(|outcome| self.outcome_measure(&outcome.values))
                 }
                 _ => None,
             }
         };
         let mut runs = solved.runs.iter().enumerate();
-        runs.find_map(|(input, run)| Some(self.target(measure(&run.analysis)?, Goal::Max, input)))
+        runs.find_map(|(input, run)| Some(self.target(measure(run)?, Goal::Max, input)))
     }
 
     fn target(&self, measure: String, goal: Goal, input: usize) -> Target {

@@ -20,9 +20,15 @@ pub struct Account {
     pub messages: Vec<Vec<Option<Message>>>,
     /// For each step of each node, the turn of the plan that it takes, from 0.
     pub turns: Vec<Vec<Option<usize>>>,
+    /// What the steps leave out, or why there are none: a sentence each.
+    pub notes: Vec<String>,
+    /// The measure may fail in a state that was not explored, and the value holds only if it does not.
+    pub may_lack_value: bool,
     /// Why the figure holds, where that is more than having seen every state: a sentence each.
     pub proofs: Vec<String>,
-    /// The same with their certificates, as the command line's JSON has them.
+    /// For each of those, the lines of its certificate.
+    pub certificates: Vec<Vec<String>>,
+    /// Both, as the command line's JSON has them.
     pub reasons: Vec<Json>,
 }
 

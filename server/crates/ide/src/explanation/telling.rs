@@ -1,19 +1,18 @@
 //! The page that tells a witness, or the proof that stands in for one.
 
-use pomlin_engine::{Answer, Goal, Incomplete, Method, Reason, Span, Value, Witness};
-use pomlin_program::ir::{FullMeasure, Number};
+use pomlin_engine::{Answer, Goal, Incomplete, Method, Reason, Value, Witness};
+use pomlin_program::ir::{FullMeasure, Number, Schedulers};
 
 use super::data::{Account, Explanation};
 use super::story::{Story, ToldNode, looping_nodes};
 use super::{plan, tree};
 use crate::json;
 use crate::page::{Line, Page};
-use crate::reading::Reading;
+use crate::reading::{MAY_LACK_VALUE, Reading};
 use crate::source::{Source, cause_of, remedy_for};
-use crate::target::a_scheduler;
 use crate::trace::{Told, path_and_cycle, sequence_chart};
 use crate::words::numbers::{self, Scale};
-use crate::words::{capitalized, code, sentence};
+use crate::words::{capitalized, code, sentence, spans};
 
 pub(super) struct Telling<'a> {
     pub source: Source<'a>,
@@ -32,12 +31,15 @@ impl Telling<'_> {
 
     pub(super) fn of_witness(&self, witness: &Witness, plan: Option<&pomlin_engine::Plan>) -> Account {
         let (source, text) = (&self.source, code(self.text));
-        let (value, scheduler) = (self.in_words(&witness.value), a_scheduler(self.measure.schedulers));
+        let reached = self.reached(witness);
+        let is_extreme =
+            witness.incomplete.is_none() || reached.exact().is_some() && self.goal_value() == Some(&reached);
+        let (value, scheduler) = (self.in_words(&reached), a_scheduler(self.measure.schedulers));
         let far = if self.goal == Goal::Min { "small" } else { "large" };
         let headline = match witness.pump {
             _ if !self.has_scheduler() => format!("why {text} is {value}"),
             Some(_) => format!("{scheduler} can make {text} as {far} as it likes"),
-            None if witness.incomplete.is_some() => format!("{scheduler} under which {text} is {value}"),
+            None if !is_extreme => format!("{scheduler} under which {text} is {value}"),
             None => format!("{scheduler} that gives {text} its {} value, {value}", self.extreme()),
         };
         let mut page = self.page(&headline);
@@ -64,10 +66,9 @@ impl Telling<'_> {
                 (story.data(), story.nodes.iter().map(|node| node.steps.clone()).collect())
             }
         };
-        self.caveats(witness).into_iter().for_each(|caveat| page.paragraph(caveat));
-
-        let mut account = self.account(page, &headline, &witness.value, |method| method == Method::Certificates);
-        account.explanation.is_extreme = witness.incomplete.is_none();
+        let notes = self.caveats(witness, is_extreme);
+        let mut account = self.account(page, &headline, &reached, notes, |method| method == Method::Certificates);
+        account.explanation.is_extreme = is_extreme;
         account.explanation.start = start.iter().map(|binding| source.binding(binding)).collect();
         account.explanation.nodes = nodes;
         account.messages = steps.iter().map(|node| node.iter().map(|step| step.message.clone()).collect()).collect();
@@ -82,7 +83,21 @@ impl Telling<'_> {
         account
     }
 
-    fn caveats(&self, witness: &Witness) -> Vec<String> {
+    /// The value under the witness. Its own bounds come from the states that it saw, and the planner's hold for it as
+    /// for every scheduler.
+    fn reached(&self, witness: &Witness) -> Value {
+        let own = &witness.value;
+        let Some(span) = self.reading().and_then(|reading| reading.value().ok()) else { return own.clone() };
+        Value { lower: (&own.lower).max(&span.min.lower).clone(), upper: (&own.upper).min(&span.max.upper).clone() }
+    }
+
+    /// The least or greatest value, as the planner finds it.
+    fn goal_value(&self) -> Option<&Value> {
+        let span = self.reading()?.value().ok()?;
+        Some(if self.goal == Goal::Min { &span.min } else { &span.max })
+    }
+
+    fn caveats(&self, witness: &Witness, is_extreme: bool) -> Vec<String> {
         let mut caveats = Vec::new();
         if self.measure.given.is_some() {
             caveats
@@ -92,7 +107,8 @@ impl Telling<'_> {
             caveats.push(format!("Steps that cannot affect {} are left out.", code(self.text)));
         }
         let Some(stop) = &witness.incomplete else { return caveats };
-        let doubt = if self.has_scheduler() { ", and another scheduler may go further" } else { "" };
+        let may_be_outdone = self.has_scheduler() && !is_extreme;
+        let doubt = if may_be_outdone { ", and another scheduler may go further" } else { "" };
         caveats.push(sentence(&match stop.growing {
             Some(variable) => {
                 format!(
@@ -102,7 +118,7 @@ impl Telling<'_> {
             }
             None => format!("the search is not complete, as {}{doubt}", cause_of(&self.source, stop, 0)),
         }));
-        if let Some(reading) = self.reading().filter(|reading| !reading.is_loose()) {
+        if let Some(reading) = self.reading().filter(|reading| may_be_outdone && !reading.is_loose()) {
             caveats.push(format!("Over all the states, {} {}.", code(self.text), reading.relation()));
         }
         caveats
@@ -111,19 +127,17 @@ impl Telling<'_> {
     /// Where the figure is known and no scheduler can be shown.
     pub(super) fn of_proof(&self, stop: &Incomplete) -> Option<Account> {
         let reading = self.reading().filter(|reading| !reading.is_loose() || !reading.notes.reasons.is_empty())?;
-        let end = |span: &Span| if self.goal == Goal::Min { span.min.clone() } else { span.max.clone() };
-        let value = reading.value().ok().filter(|_| !reading.says_nothing()).map(end)?;
+        let value = self.goal_value().filter(|_| !reading.says_nothing())?;
         let which = if self.has_scheduler() { format!("the {} value of ", self.extreme()) } else { String::new() };
-        let headline = format!("why {which}{} is {}", code(self.text), self.in_words(&value));
-        let mut page = self.page(&headline);
-        page.paragraph(match stop.growing {
+        let headline = format!("why {which}{} is {}", code(self.text), self.in_words(value));
+        let note = match stop.growing {
             Some(variable) => format!("No steps are shown, since {} keeps growing.", self.source.grower(variable)),
             None => format!(
                 "No steps are shown. The figure was found without the program's own states, and in a search of those {}.",
                 cause_of(&self.source, stop, 0)
             ),
-        });
-        let mut account = self.account(page, &headline, &value, |_| true);
+        };
+        let mut account = self.account(self.page(&headline), &headline, value, vec![note], |_| true);
         account.explanation.is_extreme = value.exact().is_some();
         Some(account)
     }
@@ -140,9 +154,19 @@ impl Telling<'_> {
         }
     }
 
-    /// The page with the reasons of the methods that are `told`, and an account that has no steps yet.
-    fn account(&self, mut page: Page, headline: &str, value: &Value, told: fn(Method) -> bool) -> Account {
+    /// The page with its notes and the reasons of the methods that are `told`, and an account that has no steps yet.
+    fn account(
+        &self,
+        mut page: Page,
+        headline: &str,
+        value: &Value,
+        mut notes: Vec<String>,
+        told: fn(Method) -> bool,
+    ) -> Account {
         let source = &self.source;
+        let may_lack_value = self.answer.as_ref().is_some_and(|answer| answer.notes.may_lack_value);
+        notes.extend(may_lack_value.then(|| sentence(MAY_LACK_VALUE)));
+        notes.iter().for_each(|note| page.paragraph(note));
         let reasons: Vec<&Reason> =
             self.answer.iter().flat_map(|answer| &answer.notes.reasons).filter(|reason| told(reason.method)).collect();
         for reason in &reasons {
@@ -167,6 +191,9 @@ impl Telling<'_> {
             plan: None,
             messages: Vec::new(),
             turns: Vec::new(),
+            notes,
+            may_lack_value,
+            certificates: reasons.iter().map(|reason| reason.details.clone()).collect(),
             proofs: reasons.iter().map(|reason| sentence(&source.reason(reason))).collect(),
             reasons: reasons.iter().map(|reason| json::reason(source, reason)).collect(),
         }
@@ -179,10 +206,7 @@ impl Telling<'_> {
     }
 
     fn with_inputs(&self, headline: &str) -> String {
-        match self.inputs {
-            [] => headline.into(),
-            inputs => format!("{headline}, for {}", code(&self.source.inputs(inputs))),
-        }
+        format!("{headline}{}", self.source.for_these(self.inputs))
     }
 
     fn has_scheduler(&self) -> bool {
@@ -198,6 +222,15 @@ impl Telling<'_> {
     }
 
     fn in_words(&self, value: &Value) -> String {
-        numbers::phrase(&Span { min: value.clone(), max: value.clone() }, self.scale())
+        numbers::phrase(&spans::within(value.clone()), self.scale())
+    }
+}
+
+fn a_scheduler(class: Schedulers) -> &'static str {
+    match class {
+        Schedulers::Fair => "a fair scheduler",
+        Schedulers::Uniform => "a scheduler with uniform turns",
+        Schedulers::Oblivious => "an oblivious scheduler",
+        _ => "a scheduler",
     }
 }

@@ -22,8 +22,8 @@ pub(crate) const SCHEDULER_DEPENDENT: Declaration = Declaration {
     title: "The scheduler can change the outcome",
     explanation: "There are two or more outcomes, and fair schedulers differ on the probability of one. The finding \
         sits on a racing statement whose order changes a probability, or on a `[]` or `any` that does. Order the \
-        statements, or join a read and the write that depends on it in `atomic { … }`. In a procedure with queries \
-        it is only information, since the queries say what must hold.",
+        statements, or join a read and the write that depends on it in `atomic { … }`. In a procedure with queries it \
+        is only information, since the queries say what must hold.",
     example: Some("{ winner := 1 } || { winner := 2 }"),
 };
 
@@ -32,9 +32,9 @@ pub(crate) const DIVERGENCE: Declaration = Declaration {
     severity: Severity::Warning,
     title: "A loop can run for ever, even under a fair scheduler",
     explanation: "Some fair scheduler keeps the program running with positive probability. The finding shows a path \
-        to the loop and the cycle that repeats. Where the states are endless, it gives the proof that the run can drift away. \
-        Threads that defer to each other can break the tie with a coin. \
-        For a literal `while true` it is only information.",
+        to the loop and the cycle that repeats. Where the states are endless, it gives the proof that the run can \
+        drift away. Threads that defer to each other can break the tie with a coin. For a literal `while true` it is \
+        only information.",
     example: Some("var done = false;\nwhile not done { { done := true } [] { skip } }"),
 };
 
@@ -53,8 +53,8 @@ pub(crate) const DEADLOCK: Declaration = Declaration {
     severity: Severity::Warning,
     title: "Every unfinished thread can end up waiting",
     explanation: "Under some scheduler, with positive probability, the program has not finished and no thread can \
-        take a step. The finding shows where each thread waits and a likely run that leads there. Of a \
-        `send` or `receive` it names the channel, the message that is wanted, and those that lie unread.",
+        take a step. The finding shows where each thread waits and a likely run that leads there. Of a `send` or \
+        `receive` it names the channel, the message that is wanted, and those that lie unread.",
     example: Some("var a = false;\nvar b = false;\n{ await a; b := true } || { await b; a := true }"),
 };
 
@@ -65,8 +65,7 @@ pub(crate) const FAULT: Declaration = Declaration {
     explanation: "A step fails, and ends the whole run, on a false `assert`, division by zero, an index out of range, \
         a non-integer where an integer is needed, a probability outside 0 to 1, a table that does not add up to 1, an \
         empty `uniform`, `any`, `min` or `max`, a `sqrt` or `log2` that is no fraction, or a negative `tick` or \
-        `binomial` count. The finding gives the values involved and \
-        a likely run that leads there.",
+        `binomial` count. The finding gives the values involved and a likely run that leads there.",
     example: Some("n ~ uniform(0, 3);\nshare := 12 / n"),
 };
 
@@ -75,8 +74,8 @@ pub(crate) const CHECK_FAILED: Declaration = Declaration {
     severity: Severity::Error,
     title: "A `check` is false",
     explanation: "A `check` holds when its comparison is true of both the least and the greatest value over all \
-        schedulers, or over the class that the measure or `--schedulers` names. `pomlin explain`, or the Explain action in an editor, shows a \
-        scheduler that breaks it.",
+        schedulers, or over the class that the measure or `--schedulers` names. `pomlin explain`, or the Explain \
+        action in an editor, shows a scheduler that breaks it.",
     example: Some("x ~ flip(1/3);\ncheck P(x = 1) = 1/2"),
 };
 
@@ -85,9 +84,10 @@ pub(crate) const CHECK_UNDECIDED: Declaration = Declaration {
     severity: Severity::Warning,
     title: "The bounds do not decide a `check`",
     explanation: "A limit was met, and the bounds that were found allow both answers. Raise the limit that the \
-        `incomplete` finding names. Bounds can never prove `=`, so on endlessly many states compare with `>=` or `<=` \
-        and leave a little room. An estimate decides nothing, and nor do the bounds of a query that may fail in a state \
-        that was not explored. Where bounds are within 1e-9, `--exact` waits for the fraction. On the command line an undecided check gives exit status 1.",
+        `incomplete` finding names. Bounds that do not meet cannot prove `=`, so where the states are endless and no \
+        certificate gives the exact figure, compare with `>=` or `<=` and leave a little room. An estimate decides \
+        nothing, and nor do the bounds of a query that may fail in a state that was not explored. Where bounds are \
+        within 1e-9, `--exact` waits for the fraction. On the command line an undecided check gives exit status 1.",
     example: Some("var n = 0;\nwhile flip(1/2) { n += 1 }\ncheck P(floor(sqrt(n)) ^ 2 <= n) = 1"),
 };
 
@@ -96,8 +96,8 @@ pub(crate) const QUERY_FAILED: Declaration = Declaration {
     severity: Severity::Error,
     title: "A query cannot be evaluated",
     explanation: "The query's expression fails on a state that some run reaches, so the query has no value. The \
-        message names that state. `and`, `or` and `? :` stop early, so they can guard the part that fails. A measure with `|` has \
-        no value either if no scheduler gives its condition a chance.",
+        message names that state. `and`, `or` and `? :` stop early, so they can guard the part that fails. A measure \
+        with `|` has no value either if no scheduler gives its condition a chance.",
     example: Some("n ~ uniform(0, 3);\nshow E(1 / n)"),
 };
 
@@ -125,9 +125,10 @@ pub(crate) const INCOMPLETE: Declaration = Declaration {
     title: "Some figures are bounds, or some outcomes are missing",
     explanation: "A limit on states, memory, time or the size of a number or a draw was met. Every figure that is \
         shown as a bound is sound, and so is every finding, but more findings may lie in the states that were not \
-        explored. The message names the variable that grows, if there is one, and the limit to raise. It also \
-        names a line that keeps a method from applying, such as one that treats a cell of an array specially. A figure \
-        that reads as `0.0778063388 ± 1e-10` because its fraction is too long is no cause for this finding.",
+        explored. The message says which it is: bounds, missing outcomes, or only such findings. It names the \
+        variable that grows, if there is one, and the limit to raise. It also names a line that keeps a method from \
+        applying, such as one that treats a cell of an array specially. A figure that reads as `0.0778063388 ± 1e-10` \
+        because its fraction is too long is no cause for this finding.",
     example: Some("var at = 1;\nvar steps = 0;\nwhile at > 0 { steps += 1; { at += 1 } [1/3] { at -= 1 } }"),
 };
 

@@ -7,7 +7,8 @@ use super::context::Context;
 use super::diagnostic::Diagnostic;
 use super::severity::Severity;
 use crate::page::Line;
-use crate::words::{code, listed, numbers};
+use crate::source::remedy_for_flood;
+use crate::words::{code, listed, spans};
 
 impl Context<'_> {
     pub(super) fn proved_divergence(&self, mut finding: Diagnostic, reason: &Reason) -> Diagnostic {
@@ -29,11 +30,10 @@ impl Context<'_> {
         for site in loops {
             finding.relate(self.subject.head(*site), "this loop goes round as well".into());
         }
-        let scheduled = numbers::varies(&self.run.analysis.fate(Fate::Diverges).fair);
+        let scheduled = spans::varies(&self.run.analysis.fate(Fate::Diverges).fair);
         let even = if scheduled { ", even under a fair scheduler" } else { "" };
         finding.message = format!("this loop can run for ever{even}: {consequence}");
         finding.trace = self.trace("a run that never ends", trace);
-        let awaits = |statement: &Statement| matches!(statement.kind, StatementKind::Atomic { guard: Some(_), .. });
         finding.help(if !scheduled {
             "make sure that some step in the loop can make its condition false"
         } else if trace.cycle.iter().any(|step| matches!(step.event, Event::Chose { .. })) {
@@ -42,7 +42,7 @@ impl Context<'_> {
             "make sure that the loop can end whatever the scheduler chooses before it"
         } else if trace.cycle.iter().any(|step| step.thread != trace.cycle[0].thread) {
             "the threads can keep each other in the loop; a coin or a fixed priority breaks the tie"
-        } else if self.subject.procedure.statements().any(awaits) {
+        } else if self.subject.procedure.statements().any(can_block) {
             "fairness owes nothing to a thread whose `await` does not stay enabled"
         } else {
             "make sure that the loop can end whatever the order of the steps before it"
@@ -55,15 +55,13 @@ impl Context<'_> {
         let Some(name) = self.flooded_channel(site).map(|channel| code(self.subject.variable_name(channel))) else {
             return finding.help("if it is meant, ask about it with `P(ever …)`, and write `// allow: divergence`");
         };
-        Diagnostic { message: format!("{}; the channel {name} can grow without end", finding.message), ..finding }.help(
-            format!("declare {name} with a `size`, so that a send waits for room, or let senders wait for a reply"),
-        )
+        let message = format!("{}; the channel {name} can grow without end", finding.message);
+        Diagnostic { message, ..finding }.help(remedy_for_flood(&name))
     }
 
     /// A channel on which each round of the loop sends, with nothing in the loop that could make it wait.
     fn flooded_channel(&self, site: Site) -> Option<VariableId> {
-        let waits = |statement: &Statement| matches!(statement.kind, StatementKind::Atomic { guard: Some(_), .. });
-        let unhindered = self.subject.statements_at(site).filter(|copy| !copy.descendants().any(waits));
+        let unhindered = self.subject.statements_at(site).filter(|copy| !copy.descendants().any(can_block));
         let mut rounds = unhindered.flat_map(|copy| copy.kind.blocks()).flatten();
         rounds.find_map(|statement| Some(statement.exchange()?.channel.variable))
     }
@@ -95,12 +93,16 @@ impl Context<'_> {
         };
         let fair = |fate| &self.run.analysis.fate(fate).fair;
         let comfort = match () {
-            _ if numbers::is_one(fair(Fate::Terminates)) => "; every fair scheduler terminates",
-            _ if numbers::is_zero(fair(Fate::Diverges)) => "; no fair scheduler lets that happen",
+            _ if spans::is_one(fair(Fate::Terminates)) => "; every fair scheduler terminates",
+            _ if spans::is_zero(fair(Fate::Diverges)) => "; no fair scheduler lets that happen",
             _ => "",
         };
         finding.message = format!("this loop runs for ever{} if {who} never scheduled{comfort}", self.inputs);
         finding.trace = self.trace("a run that never ends", trace);
         finding.help("write `fair` before a measure to leave such schedulers out, or wait with `await`")
     }
+}
+
+fn can_block(statement: &Statement) -> bool {
+    matches!(statement.kind, StatementKind::Atomic { guard: Some(_), .. })
 }

@@ -9,7 +9,7 @@ use super::diagnostic::Diagnostic;
 use super::scope::grouped_in_order;
 use crate::solving::{Solved, SolvedRun};
 use crate::subject::Subject;
-use crate::words::numbers;
+use crate::words::spans;
 
 /// What a finding is made from.
 #[derive(Clone, Copy)]
@@ -44,7 +44,7 @@ pub(super) fn findings(subject: Subject<'_>, solved: &Solved) -> Vec<Diagnostic>
 /// What a run shows that the class of the preferences does not rule out.
 fn evidence<'a>(subject: Subject<'_>, run: &'a SolvedRun) -> Vec<(&'a SolvedRun, Evidence<'a>)> {
     let preferences = &subject.snapshot.preferences;
-    let may_meet = |fate| !preferences.counts_turns() || numbers::is_possible(subject.shown(run.analysis.fate(fate)));
+    let may_meet = |fate| !preferences.counts_turns() || spans::is_possible(subject.shown(run.analysis.fate(fate)));
     let applies = |hazard: &&Hazard| match hazard {
         Hazard::Starvation { .. } => !preferences.is_narrowed(),
         Hazard::Divergence { .. } => may_meet(Fate::Diverges),

@@ -1,10 +1,10 @@
-//! Why some figures are bounds, and which limit to raise.
+//! What a limit has cost, which line keeps a method from helping, and which limit to raise.
 
 use pomlin_engine::{Method, Obstacle};
 
 use super::codes;
 use super::diagnostic::Diagnostic;
-use crate::solving::Solved;
+use crate::solving::{Gap, Solved};
 use crate::source::{bears_on, cause_of, remedy_for};
 use crate::subject::Subject;
 use crate::words::code;
@@ -17,20 +17,21 @@ pub(super) fn finding(subject: Subject<'_>, solved: &Solved) -> Option<Diagnosti
     if !subject.is_settled(solved) {
         return None;
     }
-    let affected: Vec<_> =
-        solved.runs.iter().filter_map(|run| Some((run, run.analysis.incomplete.as_ref()?))).collect();
+    let gap = solved.gap()?;
+    let affected = solved.runs.iter().filter(|run| run.gap() == Some(gap));
+    let affected: Vec<_> = affected.filter_map(|run| Some((run, run.analysis.incomplete.as_ref()?))).collect();
     let (run, incomplete) = affected.iter().find(|(_, stop)| stop.growing.is_some()).or(affected.first())?;
     let range = incomplete.growing.map_or(subject.entry.name_range, |variable| subject.map.variable(variable).range);
     let inputs = subject.for_inputs(&run.inputs, affected.len(), solved);
     let cause = cause_of(&subject, incomplete, run.analysis.states);
-    let message = match solved.has_bounds() {
-        true => format!("some figures of {} are bounds{inputs}: {cause}", subject.name()),
-        false if run.analysis.outcomes.is_empty() => {
-            format!("the outcomes of {} could not be listed{inputs}: {cause}", subject.name())
-        }
-        false => format!("{} may have more outcomes than were found{inputs}: {cause}", subject.name()),
+    let name = subject.name();
+    let loss = match gap {
+        Gap::Bounds => format!("some figures of {name} are bounds"),
+        Gap::AllOutcomes => format!("the outcomes of {name} could not be listed"),
+        Gap::SomeOutcomes => format!("{name} may have more outcomes than were found"),
+        Gap::Findings => format!("{name} may have findings in states that were not searched"),
     };
-    let mut finding = Diagnostic::new(codes::INCOMPLETE, range, message);
+    let mut finding = Diagnostic::new(codes::INCOMPLETE, range, format!("{loss}{inputs}: {cause}"));
 
     // Those of a loose query come first, as it is what the user asked.
     let loose = subject.queries().map(|asked| asked.reading(run)).filter(|reading| reading.is_loose());
@@ -45,11 +46,13 @@ pub(super) fn finding(subject: Subject<'_>, solved: &Solved) -> Option<Diagnosti
             _ => format!("without that, a smaller problem may be found inside this one; or {help}"),
         };
     }
+    if gap != Gap::Bounds && !subject.procedure.queries.is_empty() {
+        help = format!("the queries are answered all the same; for the rest, {help}");
+    }
     for obstacle in obstacles {
-        obstacle
-            .site
-            .into_iter()
-            .for_each(|site| finding.relate(subject.head(site), format!("this {}", obstacle.text)));
+        if let Some(site) = obstacle.site {
+            finding.relate(subject.head(site), format!("this {}", obstacle.text));
+        }
     }
     Some(finding.abridged().help(help))
 }

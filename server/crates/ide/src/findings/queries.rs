@@ -1,7 +1,7 @@
 //! Checks that fail or stay undecided, and queries that have no value.
 
-use pomlin_engine::{Extended, Goal, Value, Verdict};
-use pomlin_program::ir::{Comparison, Fate, Number};
+use pomlin_engine::{Goal, Verdict};
+use pomlin_program::ir::{Comparison, Fate};
 
 use super::codes;
 use super::diagnostic::Diagnostic;
@@ -10,8 +10,7 @@ use crate::queries::Asked;
 use crate::reading::{MAY_LACK_VALUE, NoValue, USE_WHEN};
 use crate::solving::{Solved, SolvedRun};
 use crate::source::remedy_for;
-use crate::words::code;
-use crate::words::numbers::{self, Scale};
+use crate::words::{code, numbers, spans};
 
 pub(super) fn finding(asked: Asked<'_>, solved: &Solved) -> Option<Diagnostic> {
     let for_inputs = |wanted: &dyn Fn(&SolvedRun) -> bool| {
@@ -36,24 +35,11 @@ pub(super) fn finding(asked: Asked<'_>, solved: &Solved) -> Option<Diagnostic> {
         return (asked.subject.is_settled(solved) && solved.crash.is_none()).then(|| undecided(asked, run, &inputs));
     }
     // Where every run deadlocks or fails, a warning says so already.
-    let runs_for_ever = |run: &SolvedRun| numbers::is_possible(asked.subject.shown(run.analysis.fate(Fate::Diverges)));
+    let runs_for_ever = |run: &SolvedRun| spans::is_possible(asked.subject.shown(run.analysis.fate(Fate::Diverges)));
     let (run, inputs) = for_inputs(&|run| asked.reading(run).notes.never_terminates && runs_for_ever(run))?;
     let message = format!("{} {}{inputs}", code(&asked.measure()), asked.reading(run).idleness(&asked.full())?);
     let help = asked.full().when.is_none().then(|| USE_WHEN.into());
     Some(Diagnostic { help, ..Diagnostic::new(codes::NEVER_TERMINATES, asked.place.measure, message) })
-}
-
-/// The end of a span that breaks a check, and the check's bound, written so that the difference shows.
-fn beside_bound(end: &Value, bound: &Number, scale: Scale) -> [String; 2] {
-    let is_above = end.lower >= Extended::Finite(bound.clone());
-    match if is_above { &end.lower } else { &end.upper } {
-        Extended::Finite(nearest) if numbers::look_alike(nearest, bound) => {
-            let [value, bound] = numbers::apart(nearest, bound);
-            let side = if is_above { " or more" } else { " or less" };
-            [if end.exact().is_some() { value } else { value + side }, bound]
-        }
-        _ => [numbers::value(end, scale), numbers::in_full(bound).unwrap_or_else(|| numbers::number(bound))],
-    }
 }
 
 fn failed(asked: Asked<'_>, run: &SolvedRun, goal: Goal, inputs: &str) -> Option<Diagnostic> {
@@ -63,8 +49,8 @@ fn failed(asked: Asked<'_>, run: &SolvedRun, goal: Goal, inputs: &str) -> Option
         Goal::Min => (&span.min, "down", "--min"),
         Goal::Max => (&span.max, "up", "--max"),
     };
-    let [value, bound] = beside_bound(end, bound, asked.scale());
-    let found = match numbers::varies(span) {
+    let [value, bound] = numbers::against(end, bound, asked.scale());
+    let found = match spans::varies(span) {
         true => format!("a scheduler can bring {} {direction} to {value}", code(&measure)),
         false => format!("{} is {value}", code(&measure)),
     };
@@ -78,7 +64,7 @@ fn failed(asked: Asked<'_>, run: &SolvedRun, goal: Goal, inputs: &str) -> Option
     let message = format!("{found}{inputs}, but it should be {wanted}{bound}");
 
     let subject = asked.subject;
-    let shows = if numbers::varies(span) { "that scheduler" } else { "the runs behind the figure" };
+    let shows = if spans::varies(span) { "that scheduler" } else { "the runs behind the figure" };
     let help = if let Some(idleness) = asked.reading(run).idleness(&asked.full()) {
         format!("it {idleness}; {USE_WHEN}")
     } else if asked.holds_if_fair(run) {

@@ -176,7 +176,7 @@ fn a_channel_that_grows_is_named_with_a_remedy() {
 }
 
 #[test]
-fn failures_of_the_added_forms_are_in_words() {
+fn failures_of_functions_and_dimensions_are_in_words() {
     assert_says("x ~ uniform(1, 2); y := sqrt(x)", "fault", &["the square root of 2 is no fraction", "floor(sqrt"]);
     assert_says("x ~ flip(1/2); y := floor(log2(x))", "fault", &["0 is not positive"]);
     assert_says("var a[3][2]; a[0][uniform(1, 2)] := 1", "fault", &["index 2 is outside dimension 2 of `a`"]);
@@ -188,4 +188,12 @@ fn a_trace_shows_no_step_that_lowering_made() {
     let said = said(text, "fault");
     let steps: Vec<&str> = said.lines().filter_map(|line| line.split("→ ").nth(1)).collect();
     assert_eq!(steps, ["flip(1/2) gives 1 (chance 1/2)", "returns 0", "x = 1", "fails: the assertion is false"]);
+}
+
+#[test]
+fn a_missing_table_is_not_taken_for_bounds() {
+    let birthday = "var taken[30]; for person in 1..6 { taken[uniform(0, 29)] += 1 }\n\
+                    show P(exists(day in 0..29: taken[day] > 1))";
+    let said = said(birthday, "incomplete");
+    assert!(said.contains("the queries are answered all the same") && !said.contains("bounds"), "{said}");
 }

@@ -9,9 +9,9 @@ use pomlin_program::{Definition, Occurrence};
 use super::hovering::Hovering;
 use crate::page::{Align, Table};
 use crate::solving::{Question, Reply};
-use crate::source::channels::message;
+use crate::source::channels;
 use crate::subject::Subject;
-use crate::words::{code, counted, grouped};
+use crate::words::{code, counted};
 
 const MAX_CELLS: usize = 8;
 const MAX_MESSAGES: usize = 8;
@@ -94,9 +94,6 @@ impl Contents {
     }
 
     fn listed(&self) -> String {
-        let shown = self.messages.iter().take(MAX_MESSAGES).map(|fields| message(fields));
-        let more = self.messages.len().checked_sub(MAX_MESSAGES).filter(|more| *more > 0);
-        let all: Vec<String> = shown.chain(more.map(|more| format!("and {} more", grouped(more)))).collect();
-        if all.is_empty() { "nothing".into() } else { all.join(", ") }
+        channels::listed(self.messages.iter(), MAX_MESSAGES)
     }
 }

@@ -25,6 +25,7 @@ impl Snapshot {
             needs: Vec::new(),
             outcomes_shown: false,
             distributions: Vec::new(),
+            reasons: Vec::new(),
         };
         let described = hovering.describe(offset);
         let traced = hovering.traces(offset);
@@ -101,15 +102,18 @@ impl Hovering<'_> {
         })
     }
 
-    /// The runs behind the findings at the offset.
+    /// The runs or proofs behind the findings at the offset.
     fn traces(&mut self, offset: TextSize) -> Option<TextRange> {
         let mut range = None;
         for finding in self.snapshot.findings_at(TextRange::empty(offset)) {
-            if let Some((heading, steps)) = finding.trace.split_first() {
-                self.page.paragraph(capitalized(&heading.text));
-                self.page.preformatted(steps.to_vec());
-                range = Some(finding.range);
+            let Some((heading, steps)) = finding.trace.split_first() else { continue };
+            match self.reasons.contains(&heading.text) {
+                true if steps.is_empty() => continue,
+                true => self.page.paragraph("The certificate:"),
+                false => self.page.paragraph(capitalized(&heading.text)),
             }
+            self.page.preformatted(steps.to_vec());
+            range = Some(finding.range);
         }
         range
     }

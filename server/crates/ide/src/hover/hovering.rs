@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use pomlin_engine::{ProbeAnswer, Probed};
+use pomlin_engine::{Probe, ProbeAnswer, Probed};
 use pomlin_program::ir::Site;
 use pomlin_program::{ProcedureEntry, SiteKind, SiteSource};
 use rowan::{TextRange, TextSize};
@@ -11,8 +11,9 @@ use crate::overview::Room;
 use crate::page::Page;
 use crate::snapshot::Snapshot;
 use crate::solving::{Job, Question, Reply};
+use crate::source::{cause_of, stopped_on_bug};
 use crate::subject::Subject;
-use crate::words::{capitalized, code, counted, without_comments};
+use crate::words::{capitalized, counted, spans, without_comments};
 
 pub(super) struct Hovering<'a> {
     pub snapshot: &'a Snapshot,
@@ -22,6 +23,8 @@ pub(super) struct Hovering<'a> {
     pub outcomes_shown: bool,
     /// The last ones shown, so that equal tables are not shown twice.
     pub distributions: Vec<(String, Arc<Probed>)>,
+    /// The reasons that the page gives already, as a finding words them.
+    pub reasons: Vec<String>,
 }
 
 impl<'a> Hovering<'a> {
@@ -86,8 +89,15 @@ impl<'a> Hovering<'a> {
     ) -> Vec<(String, Arc<Probed>)> {
         let combinations = subject.procedure.input_combinations();
         let answers = combinations.iter().take(count).enumerate().filter_map(|(input, inputs)| {
-            let answer = subject.ask(input, question.clone(), &mut self.needs)?;
-            let Reply::Probed(probed) = answer else { return None };
+            let probed = match question {
+                Question::Probe(Probe::ValueAtEnd(variables)) if variables.len() == 1 => {
+                    subject.at_end(input, variables[0], &mut self.needs)?
+                }
+                _ => match subject.ask(input, question.clone(), &mut self.needs)? {
+                    Reply::Probed(probed) => probed,
+                    _ => return None,
+                },
+            };
             Some((if combinations.len() > 1 { subject.inputs(inputs) } else { String::new() }, probed))
         });
         answers.collect()
@@ -100,18 +110,23 @@ impl<'a> Hovering<'a> {
         if answers.is_empty() {
             parts.push(match subject.slot.crash() {
                 _ if !self.needs.is_empty() => "computing…".into(),
-                Some(crash) => format!("no figures: Pomlin stopped on a bug of its own, {}.", code(&crash)),
+                Some(crash) => format!("no figures: {}.", stopped_on_bug(&crash)),
                 None => "no figures within the limits.".to_string(),
             });
         } else if inputs > answers.len() {
             parts.push(format!("{} not shown.", counted(inputs - answers.len(), "more input")));
         }
         if let Some(stop) = answers.iter().find_map(|(_, probed)| probed.incomplete.as_ref()) {
-            let growing = stop.growing.map(|id| format!(", as {} keeps growing", subject.grower(id)));
+            let cause = match stop.growing {
+                Some(variable) => format!("{} keeps growing", subject.grower(variable)),
+                None => cause_of(subject, stop, 0),
+            };
             let lacks_only_values = |(_, probed): &(String, Arc<Probed>)| match &probed.answer {
-                ProbeAnswer::Values { rows, reached, .. } => {
-                    reached.is_exact() && rows.iter().all(|row| row.probability.is_exact())
-                }
+                ProbeAnswer::Values { rows, reached, .. } => rows
+                    .iter()
+                    .map(|row| &row.probability)
+                    .chain([&**reached])
+                    .all(|it| spans::is_tight(subject.shown(it))),
                 _ => false,
             };
             let caveat = if answers.iter().all(lacks_only_values) {
@@ -119,7 +134,7 @@ impl<'a> Hovering<'a> {
             } else {
                 "Some figures are bounds"
             };
-            parts.push(format!("{caveat}{}.", growing.unwrap_or_default()));
+            parts.push(format!("{caveat}, as {cause}."));
         }
         if !parts.is_empty() {
             self.page.paragraph(capitalized(&parts.join(" ")));

@@ -6,12 +6,12 @@ use pomlin_engine::Probe;
 use pomlin_pomset::Summary;
 use pomlin_program::ir::{Expr, Role, Site, Statement, StatementKind, VariableId};
 use pomlin_program::{Definition, DefinitionForm, Occurrence, ProcedureEntry, SiteKind};
-use rowan::{TextRange, TextSize};
+use rowan::TextSize;
 
 use super::hovering::Hovering;
 use crate::solving::Question;
 use crate::subject::Subject;
-use crate::words::{capitalized, code, counted, listed, numbers, one_line, shortened, without_comments};
+use crate::words::{capitalized, code, comment_above, counted, listed, numbers, one_line, shortened, without_comments};
 
 const MAX_EXACT_DIGITS: usize = 400;
 const MAX_COMMENT_LINES: usize = 6;
@@ -22,7 +22,7 @@ impl Hovering<'_> {
             let text = without_comments(&self.snapshot.text()[definition.range]);
             let summary = format!("constant array of {}", counted(definition.length.unwrap_or(0) as usize, "cell"));
             self.page.title(&shortened(&one_line(&text), 100), &summary, None);
-            return self.comment_above(definition.range.start());
+            return self.quote_comment(definition.range.start());
         }
         let Some(value) = &definition.value else {
             return self.page.title(&definition.name, "a constant whose value has an error", None);
@@ -36,7 +36,7 @@ impl Hovering<'_> {
             _ => format!("constant{rounded}"),
         };
         self.page.title(&format!("{} = {exact}", definition.name), &summary, None);
-        self.comment_above(definition.range.start());
+        self.quote_comment(definition.range.start());
     }
 
     pub(super) fn unanalysed(&mut self, entry: &ProcedureEntry, subject: Option<Subject<'_>>) {
@@ -57,7 +57,7 @@ impl Hovering<'_> {
         let context = self.site_in_context(offset);
         let within = context.and_then(|(subject, _)| self.within(&subject, offset));
         self.page.title(&self.signature(callee), &within.unwrap_or_default(), None);
-        self.comment_above(callee.range.start());
+        self.quote_comment(callee.range.start());
         let Some((subject, site)) = context else { return };
         // A call inside an expression has a site of its own, unless it is evaluated in place.
         let is_this_call = |other: &Site| {
@@ -105,17 +105,8 @@ impl Hovering<'_> {
         });
     }
 
-    /// The line comments directly above a declaration that starts its line.
-    pub(super) fn comment_above(&mut self, start: TextSize) {
-        let (text, line_start) = (self.snapshot.text(), self.snapshot.line_start(start));
-        if !text[TextRange::new(line_start, start)].trim().is_empty() {
-            return;
-        }
-        let above = text[..line_start.into()].lines().rev().take(MAX_COMMENT_LINES + 1).map(str::trim);
-        let comments = above.map_while(|line| line.strip_prefix("//").or_else(|| line.strip_prefix('#')));
-        let comments = comments.enumerate().map(|(count, line)| if count < MAX_COMMENT_LINES { line } else { "…" });
-        let mut lines: Vec<&str> = comments.filter(|line| !line.trim().starts_with("allow:")).collect();
-        lines.reverse();
+    fn quote_comment(&mut self, start: TextSize) {
+        let lines = comment_above(&self.snapshot.text()[..start.into()], MAX_COMMENT_LINES);
         if !lines.is_empty() {
             self.page.quotation(&shortened(&one_line(&lines.join(" ")), 600));
         }

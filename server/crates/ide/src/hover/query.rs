@@ -11,7 +11,7 @@ use crate::queries::Asked;
 use crate::reading::Reading;
 use crate::solving::SolvedRun;
 use crate::words::numbers::{self, Scale};
-use crate::words::{capitalized, code, counted, estimates, shortened};
+use crate::words::{capitalized, code, counted, estimates, shortened, spans};
 
 const MAX_EXACT_DIGITS: usize = 300;
 
@@ -51,7 +51,7 @@ impl Hovering<'_> {
             Err(no_value) => return self.page.paragraph(format!("It has no value: {}.", no_value.cause(&subject))),
         };
         let (spans, over) = (asked.all_and_fair(run), |span| Reading { span: Ok(span), ..reading });
-        if subject.has_scheduler() && spans.is_none_or(|spans| numbers::varies(&spans.fair)) {
+        if subject.has_scheduler() && spans.is_none_or(|spans| spans::varies(&spans.fair)) {
             let known = match spans {
                 Some(spans) => vec![(Schedulers::All, over(&spans.all)), (Schedulers::Fair, over(&spans.fair))],
                 None => vec![(asked.class(), reading)],

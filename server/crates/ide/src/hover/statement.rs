@@ -78,6 +78,7 @@ impl Hovering<'_> {
             let here = |reason: &&Reason| reason.site.map(|its| subject.map.owner(its)) == Some(site);
             for reason in answer.notes.reasons.iter().filter(here) {
                 self.page.paragraph(sentence(&format!("{start}{}", subject.reason_in_place(reason))));
+                self.reasons.push(subject.reason(reason));
             }
         }
     }

@@ -165,6 +165,13 @@ fn a_loop_with_endless_states_gives_the_reason_that_it_ends() {
 }
 
 #[test]
+fn a_loop_that_drifts_away_gives_its_reason_once_and_then_its_certificate() {
+    let walk = "var at = 5; skip; $0while at > 0 { { at := at + 1 } [2/3] { at := at - 1 } }";
+    let text = assert_says(walk, &["The certificate:", "chance of ending at most 1/2 to the power"]);
+    assert_eq!(text.matches("`at` drifts upwards").count(), 1, "{text}");
+}
+
+#[test]
 fn the_classes_stand_side_by_side_where_the_scheduler_matters() {
     let guess = "coin ~ flip(1/3); guess ~ any(0, 1); show P(guess = coin)";
     let rows = ["all schedulers         0 – 1 ", "oblivious schedulers   1/3 – 2/3 ", "below 1/3 or above 2/3"];
@@ -185,7 +192,7 @@ fn a_channel_gives_its_greatest_length_and_its_messages() {
 }
 
 #[test]
-fn the_added_forms_go_by_their_own_names() {
+fn enums_arrays_calls_and_loops_go_by_their_own_names() {
     assert_says("enum { LOW, HIGH } var mode = LOW; skip; $0mode := flip(1/4)", &["HIGH   1/4"]);
     assert_says("enum { LOW, HIGH } skip; x := $0HIGH", &["HIGH = 1 · one of `LOW` and `HIGH`"]);
     assert_says("var $0grid[2][2]; grid[1][0] := 3", &["2 × 2 cells", "`grid = [[0, 0], [3, 0]]`"]);

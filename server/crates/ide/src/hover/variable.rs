@@ -9,7 +9,7 @@ use super::names::returned_value;
 use crate::overview::{Values, values_table};
 use crate::solving::Question;
 use crate::subject::Subject;
-use crate::words::{code, counted, numbers};
+use crate::words::{code, counted, numbers, spans};
 
 const MAX_INPUTS: usize = 2;
 const MAX_ROWS: usize = 8;
@@ -104,12 +104,12 @@ impl Hovering<'_> {
             let inputs = if inputs.is_empty() { String::new() } else { format!(", for {}", code(inputs)) };
             let reached = subject.shown(reached);
             let odds =
-                if numbers::is_one(reached) { "".into() } else { format!(" (reached {})", numbers::chance(reached)) };
+                if spans::is_one(reached) { "".into() } else { format!(" (reached {})", numbers::chance(reached)) };
             // Copies of one variable share a column: each row is about the copy that got there first.
             let cells = subject.procedure.variable(variables[0]).cells();
             let columns = if rows.iter().all(|row| row.values.len() == cells) { &variables[..1] } else { variables };
             match &rows[..] {
-                [] if !numbers::is_zero(reached) => {}
+                [] if !spans::is_zero(reached) => {}
                 [] if matches!(question, Question::Probe(Probe::ValueAtEnd(_))) => {
                     self.page.paragraph(format!("No run terminates{inputs}."))
                 }

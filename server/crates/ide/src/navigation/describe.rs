@@ -1,10 +1,10 @@
 //! A definition in a few words, and the comment above it.
 
 use pomlin_program::{Definition, DefinitionKind, Program};
+use pomlin_syntax::TextSize;
 use pomlin_syntax::ast::{self, View};
-use pomlin_syntax::{TextSize, is_line_end};
 
-use crate::words::one_line;
+use crate::words::{comment_above, one_line};
 
 const MAX_COMMENT_LINES: usize = 20;
 
@@ -45,19 +45,8 @@ pub(super) fn detail(definition: &Definition) -> String {
     }
 }
 
-/// The line comments right above a declaration that starts its line, without their markers.
+/// The comment above the declaration that starts here.
 pub(super) fn documentation(program: &Program, start: TextSize) -> Option<String> {
-    let mut above = program.text()[..start.into()].trim_end_matches([' ', '\t']);
-    let lines = std::iter::from_fn(|| {
-        let ended = above.strip_suffix("\r\n").or_else(|| above.strip_suffix(is_line_end))?;
-        let line = ended.rsplit(is_line_end).next()?;
-        above = &ended[..ended.len() - line.len()];
-        Some(line.trim())
-    });
-    let comments = lines.map_while(|line| line.strip_prefix("//").or_else(|| line.strip_prefix('#')));
-    let mut upwards = comments.map(str::trim).filter(|comment| !comment.starts_with("allow:"));
-    let mut comments: Vec<&str> = upwards.by_ref().take(MAX_COMMENT_LINES).collect();
-    comments.extend(upwards.next().map(|_| "…"));
-    comments.reverse();
-    (!comments.is_empty()).then(|| comments.join("\n"))
+    let lines = comment_above(&program.text()[..start.into()], MAX_COMMENT_LINES);
+    (!lines.is_empty()).then(|| lines.join("\n"))
 }

@@ -9,7 +9,7 @@ use super::predicates::{Name, Predicates};
 use crate::solving::{Job, Question, Reply};
 use crate::source::Source;
 use crate::subject::Subject;
-use crate::words::{capitalized, code, listed, numbers};
+use crate::words::{capitalized, code, listed, numbers, spans};
 
 /// How many blocks are tried for a name, and how many of those a sentence holds.
 const MAX_BLOCKS: usize = 12;
@@ -23,7 +23,7 @@ impl Subject<'_> {
         let fair = self.snapshot.preferences.is_narrowed() || self.other_if_fair(terminates).is_some();
 
         let mut facts = Vec::new();
-        if self.troubles(analysis).is_empty() && numbers::is_possible(self.shown(terminates)) {
+        if self.troubles(analysis).is_empty() && spans::is_possible(self.shown(terminates)) {
             facts.push(format!("it terminates {}", numbers::chance(terminates.over(fair))));
         }
         let mut sentences = Vec::new();
@@ -34,7 +34,7 @@ impl Subject<'_> {
             && let Some(Reply::Fixed(fixed)) = self.ask(input, Question::Fixed { fair }, needs)
         {
             let outcomes: Vec<&[Number]> = analysis.outcomes.iter().map(|outcome| &outcome.values[..]).collect();
-            let always_ends = numbers::is_one(terminates.over(fair));
+            let always_ends = spans::is_one(terminates.over(fair));
             let (about_blocks, about_variables) = statements_about(self, &outcomes, &fixed, always_ends, fair);
             facts.extend(about_blocks);
             sentences.extend(about_variables);

@@ -3,13 +3,13 @@
 use pomlin_engine::{Analysis, Span, Verdict};
 use pomlin_program::ir::{Fate, Schedulers};
 
-use crate::solving::Solved;
+use crate::solving::{Gap, Solved};
 use crate::subject::Subject;
-use crate::words::{counted, listed, numbers};
+use crate::words::{counted, listed, numbers, spans};
 
 /// Whether fair schedulers are proved to differ on one of several outcomes.
 pub(super) fn depends_on_scheduler(analysis: &Analysis) -> bool {
-    analysis.outcomes.len() > 1 && analysis.outcomes.iter().any(|outcome| numbers::varies(&outcome.probability.fair))
+    analysis.outcomes.len() > 1 && analysis.outcomes.iter().any(|outcome| spans::varies(&outcome.probability.fair))
 }
 
 impl Subject<'_> {
@@ -59,14 +59,14 @@ impl Subject<'_> {
             (1, _) => parts.push("1 check fails".into()),
             (failed, _) => parts.push(format!("{failed} checks fail")),
         }
-        parts.extend(solved.has_bounds().then(|| "bounds".into()));
+        parts.extend((solved.gap() == Some(Gap::Bounds)).then(|| "bounds".into()));
         parts.join(" · ")
     }
 
     /// `terminates`, `can fail or deadlock`, `terminates under fair schedulers`
     fn fate_in_words(&self, solved: &Solved) -> String {
         let spans = |fate| solved.runs.iter().map(move |run| run.analysis.fate(fate));
-        let always = |fate| spans(fate).all(|spans| numbers::is_one(self.shown(spans)));
+        let always = |fate| spans(fate).all(|spans| spans::is_one(self.shown(spans)));
         let certain = [
             (Fate::Terminates, "terminates"),
             (Fate::Diverges, "runs for ever"),
@@ -76,19 +76,19 @@ impl Subject<'_> {
         if let Some((_, words)) = certain.into_iter().find(|(fate, _)| always(*fate)) {
             return words.into();
         }
-        if spans(Fate::Terminates).all(|spans| numbers::is_one(&spans.fair)) {
+        if spans(Fate::Terminates).all(|spans| spans::is_one(&spans.fair)) {
             return "terminates under fair schedulers".into();
         }
         let verbs = [(Fate::Fails, "fail"), (Fate::Deadlocks, "deadlock"), (Fate::Diverges, "run for ever")];
-        let possible = |(fate, _): &(Fate, &str)| spans(*fate).any(|spans| numbers::is_possible(self.shown(spans)));
+        let possible = |(fate, _): &(Fate, &str)| spans(*fate).any(|spans| spans::is_possible(self.shown(spans)));
         let troubles: Vec<String> = verbs.into_iter().filter(possible).map(|(_, verb)| verb.into()).collect();
         if !troubles.is_empty() {
             return format!("can {}", listed(troubles, "or"));
         }
         let terminates: Vec<&Span> = spans(Fate::Terminates).map(|spans| self.shown(spans)).collect();
-        match (&terminates[..], terminates.iter().filter(|span| numbers::is_one(span)).count()) {
-            ([only], _) if numbers::is_possible(only) => format!("terminates {}", numbers::chance(only)),
-            (_, 0) if spans(Fate::Diverges).all(|spans| numbers::is_zero(self.shown(spans))) || !self.has_while() => {
+        match (&terminates[..], terminates.iter().filter(|span| spans::is_one(span)).count()) {
+            ([only], _) if spans::is_possible(only) => format!("terminates {}", numbers::chance(only)),
+            (_, 0) if spans(Fate::Diverges).all(|spans| spans::is_zero(self.shown(spans))) || !self.has_while() => {
                 "never runs for ever".into()
             }
             (_, 0) => "not known to terminate".into(),

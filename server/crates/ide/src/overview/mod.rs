@@ -1,17 +1,18 @@
 //! The page about one procedure: its hover, its part of `pomlin analyze`, and the panel's data.
 
-mod charts;
-mod distribution;
+mod at_end;
+mod distributions;
 mod fixed;
 mod headline;
 mod inputs;
 mod marginals;
+mod outcome_tables;
 mod outcomes;
 mod predicates;
 mod summary;
 mod tables;
 
-pub use charts::{Deadline, Distribution, DistributionRow, Distributions, DoneBy};
+pub use distributions::{Deadline, Distribution, DistributionRow, Distributions, DoneBy};
 pub(crate) use fixed::statements_about;
 pub(crate) use marginals::{Values, values_table};
 pub use outcomes::{Chances, FateChances, OutcomeChances, OutcomeReport, RunReport};

@@ -1,16 +1,17 @@
 //! A procedure's outcomes as data, for a client that draws them itself.
 
-use pomlin_engine::{Outcome, Spans};
+use pomlin_engine::{Marginal, Outcome, Spans};
 use pomlin_program::ir::Fate;
 use rowan::TextRange;
 use serde::Serialize;
 
+use super::distributions::Distribution;
 use super::marginals::likeliest;
 use super::tables::Room;
 use crate::amount::Amount;
 use crate::page::Line;
 use crate::snapshot::{Refusal, Snapshot, View};
-use crate::solving::{Effort, Job, SolvedRun, Task};
+use crate::solving::{Effort, Gap, Job, SolvedRun, Task};
 use crate::source::cause_of;
 use crate::subject::Subject;
 use crate::words::capitalized;
@@ -42,6 +43,9 @@ pub struct RunReport {
     pub left_out: usize,
     pub fates: Vec<FateChances>,
     pub notes: Vec<String>,
+    /// Where the outcomes are too many to list, the distribution of each variable that is in reach.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub marginals: Vec<Distribution>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -80,7 +84,9 @@ impl Snapshot {
         if let Some(solved) = subject.solved() {
             headline = subject.headline(&solved);
             let rows = (MAX_ROWS / solved.runs.len()).clamp(1, MAX_ROWS_OF_A_RUN);
-            runs.extend(solved.runs.iter().enumerate().map(|(input, run)| subject.table(input, run, rows, &mut needs)));
+            runs.extend(
+                solved.runs.iter().enumerate().map(|(input, run)| subject.run_report(input, run, rows, &mut needs)),
+            );
             if let Some(full) = subject.job_if_needed(Task::Analyze(Effort::Full)).filter(|_| !solved.is_complete()) {
                 needs = vec![full];
             }
@@ -92,7 +98,7 @@ impl Snapshot {
 }
 
 impl Subject<'_> {
-    fn table(&self, input: usize, run: &SolvedRun, rows: usize, needs: &mut Vec<Job>) -> RunReport {
+    fn run_report(&self, input: usize, run: &SolvedRun, rows: usize, needs: &mut Vec<Job>) -> RunReport {
         let (analysis, variables) = (&*run.analysis, &self.procedure.outcome);
         let figures = |measure, spans: &Spans| Chances {
             measure,
@@ -112,10 +118,16 @@ impl Subject<'_> {
         let mut unasked = Vec::new();
         let needs = if input < MAX_RUNS_WITH_GUARANTEES { needs } else { &mut unasked };
         let mut notes = self.guarantees(input, analysis, needs);
-        if let Some(incomplete) = &analysis.incomplete {
-            let consequence = if run.has_bounds() { "some figures are bounds" } else { "there may be more outcomes" };
+        if let (Some(incomplete), Some(gap)) = (&analysis.incomplete, run.gap()) {
+            let consequence = match gap {
+                Gap::Bounds => "some figures are bounds",
+                Gap::AllOutcomes => "the outcomes are not listed",
+                Gap::SomeOutcomes => "there may be more outcomes",
+                Gap::Findings => "there may be more findings",
+            };
             notes.push(format!("{}, so {consequence}.", capitalized(&cause_of(self, incomplete, analysis.states))));
         }
+        let marginal = |marginal: &Marginal| Distribution::new(self, marginal.variable, &marginal.into(), None);
         RunReport {
             inputs: self.inputs(&run.inputs),
             columns: variables.iter().map(|variable| self.variable_name(*variable).into()).collect(),
@@ -123,6 +135,7 @@ impl Subject<'_> {
             rows,
             fates: Fate::ALL.map(fate).into(),
             notes,
+            marginals: run.details.marginals.iter().map(marginal).collect(),
         }
     }
 }

@@ -1,4 +1,4 @@
-//! The page about one procedure: its hover, its part of `pomlin analyze`, and the panel's data.
+//! Puts the page together: the headline, each run, the queries and the footer.
 
 use pomlin_engine::Method;
 use pomlin_pomset::Summary;
@@ -6,9 +6,9 @@ use pomlin_program::ir::{Fate, Schedulers};
 
 use super::tables::{HOVER_ROWS, Room, queries_table};
 use crate::page::{Align, Page};
-use crate::solving::{Job, Solved, SolvedRun};
+use crate::solving::{Gap, Job, Solved, SolvedRun};
 use crate::subject::Subject;
-use crate::words::{code, counted, estimates, numbers, sentence};
+use crate::words::{code, counted, estimates, sentence, spans};
 
 /// The most inputs that get a section each, where there is room.
 const MAX_SECTIONS: usize = 8;
@@ -74,7 +74,7 @@ impl Subject<'_> {
         self.describe_outcomes(page, input, run, rows, needs);
         let troubles = self.troubles(analysis);
         if !troubles.is_empty() {
-            let ends = !numbers::is_zero(self.shown(analysis.fate(Fate::Terminates)));
+            let ends = !spans::is_zero(self.shown(analysis.fate(Fate::Terminates)));
             let fates = ends.then_some(Fate::Terminates).into_iter().chain(troubles);
             let rows = fates.map(|fate| (vec![fate.name().to_string()], analysis.fate(fate)));
             page.table(self.probability_table(vec![("the run".into(), Align::Left)], rows.collect()));
@@ -96,16 +96,17 @@ impl Subject<'_> {
             class => Some(format!("{} schedulers only", class.name())),
         });
         parts.extend((!self.reports()).then(|| "analysed alone, without its callers".into()));
-        parts.push(match solved.is_exact() {
-            true => "exact".into(),
-            false if solved.is_complete() => "exact, or within the ± shown".into(),
-            false if !solved.has_bounds() && solved.runs.iter().all(|run| run.analysis.outcomes.is_empty()) => {
-                "exact, but without the table of outcomes".into()
-            }
-            false if !solved.has_bounds() => "exact for the outcomes listed".into(),
-            false if solved.states() == 0 => "bounds".into(),
-            false if self.is_settled(solved) => format!("bounds from {}", counted(solved.states(), "state")),
-            false => format!("bounds from the first {}", counted(solved.states(), "state")),
+        let is_exact = solved.runs.iter().all(SolvedRun::has_only_exact_figures);
+        let precision = if is_exact { "exact" } else { "exact, or within the bounds shown" };
+        let states = counted(solved.states(), "state");
+        parts.push(match solved.gap() {
+            None | Some(Gap::Findings) => precision.into(),
+            Some(Gap::SomeOutcomes) if is_exact => "exact for the outcomes listed".into(),
+            Some(Gap::SomeOutcomes) => format!("{precision}, for the outcomes listed"),
+            Some(Gap::AllOutcomes) => format!("{precision}, but without the table of outcomes"),
+            Some(Gap::Bounds) if solved.states() == 0 => "bounds".into(),
+            Some(Gap::Bounds) if self.is_settled(solved) => format!("bounds from {states}"),
+            Some(Gap::Bounds) => format!("bounds from the first {states}"),
         });
         parts.join(" · ")
     }

@@ -8,7 +8,7 @@ use crate::queries::Asked;
 use crate::solving::SolvedRun;
 use crate::subject::Subject;
 use crate::words::numbers::{self, Scale};
-use crate::words::shortened_inside;
+use crate::words::{shortened_inside, spans};
 
 /// How many rows a table may have in a hover, and where there is room to scroll.
 pub(crate) const HOVER_ROWS: usize = 12;
@@ -32,7 +32,7 @@ impl Room {
 impl Subject<'_> {
     /// The fates other than termination that some scheduler is proved to meet.
     pub(super) fn troubles(&self, analysis: &Analysis) -> Vec<Fate> {
-        let possible = |fate: &Fate| numbers::is_possible(self.shown(analysis.fate(*fate)));
+        let possible = |fate: &Fate| spans::is_possible(self.shown(analysis.fate(*fate)));
         [Fate::Diverges, Fate::Deadlocks, Fate::Fails].into_iter().filter(possible).collect()
     }
 

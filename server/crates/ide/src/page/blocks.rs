@@ -90,7 +90,7 @@ impl Page {
 
     /// Like a listing, but not indented.
     pub(crate) fn preformatted(&mut self, lines: Vec<Line>) {
-        self.0.push(Block::Preformatted(lines));
+        self.0.extend((!lines.is_empty()).then_some(Block::Preformatted(lines)));
     }
 
     pub(crate) fn render(&self, markup: Markup) -> String {

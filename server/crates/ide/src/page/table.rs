@@ -5,7 +5,7 @@ use rowan::TextRange;
 use unicode_width::UnicodeWidthStr;
 
 use super::line::Line;
-use crate::words::numbers::float;
+use crate::words::spans;
 
 /// The cells of a bar that stands for probability 1.
 const BAR_CELLS: usize = 16;
@@ -40,7 +40,10 @@ pub(crate) struct Table {
 
 impl Bar {
     pub(crate) fn of(span: &Span) -> Bar {
-        Bar { solid: float(&span.min.lower).clamp(0.0, 1.0), shaded: float(&span.max.upper).clamp(0.0, 1.0) }
+        Bar {
+            solid: spans::float(&span.min.lower).clamp(0.0, 1.0),
+            shaded: spans::float(&span.max.upper).clamp(0.0, 1.0),
+        }
     }
 
     fn text(self) -> String {

@@ -2,14 +2,11 @@
 
 use std::sync::Arc;
 
-use num_traits::{One, Zero};
-use pomlin_engine::{
-    Analysis, Extended, Incomplete, Limit, Limits, Marginal, Notes, Overview, Planner, Reason, Run, Span, Spans, Value,
-};
-use pomlin_program::ir::{Number, Procedure, Quantity};
+use pomlin_engine::{Analysis, Limit, Limits, Planner, Run};
+use pomlin_program::ir::Procedure;
 
 use super::budget::{Budget, covers, ran_out_of_time, share};
-use crate::words::numbers;
+use super::run::{Gap, SolvedRun};
 
 #[derive(Debug, Clone)]
 pub(crate) struct Solved {
@@ -21,99 +18,10 @@ pub(crate) struct Solved {
     pub crash: Option<String>,
 }
 
-#[derive(Debug, Clone)]
-pub(crate) struct SolvedRun {
-    pub inputs: Vec<Number>,
-    pub analysis: Arc<Analysis>,
-    pub details: Arc<Details>,
-}
-
-/// What the planner says of a run beside its figures.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct Details {
-    /// One for each query.
-    pub queries: Vec<Notes>,
-    /// About the fates and the outcomes.
-    pub notes: Notes,
-    pub marginals: Vec<Marginal>,
-    /// Whether nothing is missing, but some figure is known only within 1e-9.
-    lacks_fractions: bool,
-}
-
-impl SolvedRun {
-    /// A query that was settled earlier stays so, as a new attempt may come to it late or not at all.
-    fn updated(&self, Overview { mut analysis, queries: mut all_notes, notes, marginals, .. }: Overview) -> SolvedRun {
-        let is_settled = |figure: &Result<Spans, _>| {
-            figure.as_ref().is_ok_and(|spans| numbers::is_tight(&spans.all) && numbers::is_tight(&spans.fair))
-        };
-        for (query, (figure, notes)) in analysis.queries.iter_mut().zip(&mut all_notes).enumerate() {
-            let (earlier, its_notes) = (&self.analysis.queries[query], &self.details.queries[query]);
-            if figure.is_ok() && !notes.lacks_condition && !is_settled(figure) && is_settled(earlier) {
-                (*figure, *notes) = (earlier.clone(), its_notes.clone());
-            } else if notes.estimate.is_none() {
-                notes.estimate.clone_from(&its_notes.estimate);
-            }
-        }
-        let details = Details { queries: all_notes, notes, marginals, lacks_fractions: false };
-        let lacks_fractions = analysis.incomplete.is_none() && !figures(&analysis, &details).all(Spans::is_exact);
-        let details = Arc::new(Details { lacks_fractions, ..details });
-        SolvedRun { inputs: self.inputs.clone(), analysis: Arc::new(analysis), details }
-    }
-
-    /// The notes on the fates, then those on each query.
-    pub(crate) fn notes(&self) -> impl Iterator<Item = &Notes> {
-        [&self.details.notes].into_iter().chain(&self.details.queries)
-    }
-
-    /// What is proved of the run itself, such as that a loop ends.
-    pub(crate) fn reasons(&self) -> &[Reason] {
-        &self.details.notes.reasons
-    }
-
-    pub(crate) fn has_bounds(&self) -> bool {
-        let is_exact = || figures(&self.analysis, &self.details).all(Spans::is_exact);
-        self.analysis.incomplete.is_some() && (self.analysis.outcomes_complete || !is_exact())
-    }
-}
-
-/// Every figure that has a value.
-fn figures<'a>(analysis: &'a Analysis, details: &'a Details) -> impl Iterator<Item = &'a Spans> {
-    let rows = analysis.outcomes.iter().map(|outcome| &outcome.probability);
-    let queries = analysis.queries.iter().zip(&details.queries).filter(|(_, notes)| !notes.lacks_condition);
-    analysis.fates.iter().chain(rows).chain(queries.flat_map(|(figure, _)| figure))
-}
-
-/// The bounds that hold before any work.
-pub(crate) fn unknown_span(quantity: &Quantity) -> Span {
-    let (zero, one) = (Extended::Finite(Number::zero()), Extended::Finite(Number::one()));
-    let value = match quantity {
-        Quantity::Mean(_) => Value { lower: Extended::NegativeInfinity, upper: Extended::Infinity },
-        Quantity::Ticks => Value { lower: zero, upper: Extended::Infinity },
-        _ => Value { lower: zero, upper: one },
-    };
-    Span { min: value.clone(), max: value }
-}
-
 impl Solved {
     /// The bounds that hold before any work.
     pub(super) fn unknown(procedure: &Procedure) -> Solved {
-        let spans = |span: Span| Spans { all: span.clone(), fair: span };
-        let queries = procedure.queries.iter().map(|query| Ok(spans(unknown_span(&query.measure.quantity))));
-        let analysis = Arc::new(Analysis {
-            fates: pomlin_program::ir::Fate::ALL.map(|fate| spans(unknown_span(&Quantity::Fate(fate)))),
-            outcomes: Vec::new(),
-            outcomes_left_out: 0,
-            outcomes_complete: false,
-            queries: queries.collect(),
-            hazards: Vec::new(),
-            reached: None,
-            incomplete: Some(Incomplete { limit: Limit::Time, growing: None }),
-            states: 0,
-        });
-        let details = Details { queries: vec![Notes::default(); procedure.queries.len()], ..Details::default() };
-        let details = Arc::new(details);
-        let run = |inputs| SolvedRun { inputs, analysis: analysis.clone(), details: details.clone() };
-        Solved { runs: procedure.input_combinations().into_iter().map(run).collect(), limits: None, crash: None }
+        Solved { runs: SolvedRun::all_unknown(procedure), limits: None, crash: None }
     }
 
     /// Whether no limit was in the way, so that every figure is exact or within 1e-9.
@@ -122,16 +30,16 @@ impl Solved {
     }
 
     pub(crate) fn lacks_fractions(&self) -> bool {
-        self.runs.iter().any(|run| run.details.lacks_fractions)
+        self.runs.iter().any(|run| run.lacks_fractions)
     }
 
     pub(crate) fn is_exact(&self) -> bool {
         self.is_complete() && !self.lacks_fractions()
     }
 
-    /// Whether some figure is only bounded. An analysis without one can still lack outcomes.
-    pub(crate) fn has_bounds(&self) -> bool {
-        self.runs.iter().any(SolvedRun::has_bounds)
+    /// The most that a limit has cost any run.
+    pub(crate) fn gap(&self) -> Option<Gap> {
+        self.runs.iter().filter_map(SolvedRun::gap).max()
     }
 
     /// Whether there are outcomes, and all schedulers of the class are proved to give each the same probability.
@@ -176,35 +84,34 @@ impl Solved {
             if planner.options.cancel.is_cancelled() {
                 return false;
             }
+            let (time, earlier) = (limits.timeout, self.runs[at].clone());
             planner.options.limits = limits;
-            let earlier = self.runs[at].clone();
             let overview = planner.analyze(Run { procedure, inputs: &earlier.inputs }, &mut |partial| {
-                if partial.analysis.states >= self.runs[at].analysis.states {
-                    self.runs[at] = self.runs[at].updated(partial.clone());
-                    on_progress(self);
-                }
+                let got_further = partial.analysis.states >= self.runs[at].analysis.states;
+                self.runs[at].absorb(partial.clone(), time, got_further);
+                on_progress(self);
             });
             let again = ran_out_of_time(overview.analysis.incomplete.as_ref());
-            // A short slice of time need not get as far as an earlier job did.
-            if !again || overview.analysis.states >= earlier.analysis.states {
-                self.runs[at] = self.runs[at].updated(overview);
-            }
+            // A short slice of time need not get as far as an earlier job did. More time does, though it may store
+            // fewer states where a method makes them needless.
+            let got_further = !again || time >= earlier.time || overview.analysis.states >= earlier.analysis.states;
+            self.runs[at].absorb(overview, time, got_further);
             again
         });
     }
 
     /// Analyses again the runs that lack only fractions, waiting for those. Tight bounds stay where they do not come.
     pub(super) fn seek_fractions(&mut self, procedure: &Procedure, planner: &Planner) {
-        let open: Vec<usize> = (0..self.runs.len()).filter(|&at| self.runs[at].details.lacks_fractions).collect();
+        let open: Vec<usize> = (0..self.runs.len()).filter(|&at| self.runs[at].lacks_fractions).collect();
         let (whole, mut planner) = (&planner.options.limits, planner.clone());
         planner.waits_for_fractions = true;
         share(&Budget::start(whole, whole.timeout), open, |at, limits| {
+            let time = limits.timeout;
             planner.options.limits = limits;
             let overview = planner.analyze(Run { procedure, inputs: &self.runs[at].inputs }, &mut |_| ());
             let again = ran_out_of_time(overview.analysis.incomplete.as_ref());
-            if overview.analysis.incomplete.is_none() {
-                self.runs[at] = self.runs[at].updated(overview);
-            }
+            let got_further = overview.analysis.incomplete.is_none();
+            self.runs[at].absorb(overview, time, got_further);
             again
         });
     }

@@ -35,14 +35,15 @@ pub(crate) fn cause_of(source: &Source<'_>, incomplete: &Incomplete, states: usi
 
 pub(crate) fn remedy_for(source: &Source<'_>, incomplete: &Incomplete) -> String {
     if let Some(names) = source.growing_channels(incomplete) {
-        return format!(
-            "declare {names} with a `size`, so that a send waits for room, or let senders wait for a reply"
-        );
+        return remedy_for_flood(&names);
     }
     let (option, setting) = match incomplete.limit {
         Limit::NumberSize => return "keep the values small, with `min`, `%` or rounding by `div`".into(),
         Limit::DrawSize => return "draw from a smaller range, or in several steps".into(),
-        Limit::Outcomes => return "return only the value that matters, or ask with a query".into(),
+        Limit::Outcomes if source.procedure.queries.is_empty() => {
+            return "return only the value that matters, or ask with a query".into();
+        }
+        Limit::Outcomes => return "return only the value that matters".into(),
         Limit::States => ("--max-states", "maxStates"),
         Limit::Memory => ("--max-memory", "maxMemory"),
         _ => ("--timeout", "timeout"),
@@ -62,6 +63,15 @@ pub(crate) fn remedy_for(source: &Source<'_>, incomplete: &Incomplete) -> String
         }
         None => raise,
     }
+}
+
+pub(crate) fn remedy_for_flood(channels: &str) -> String {
+    format!("declare {channels} with a `size`, so that a send waits for room, or let senders wait for a reply")
+}
+
+/// `crash` is the message of a panic.
+pub(crate) fn stopped_on_bug(crash: &str) -> String {
+    format!("Pomlin stopped on a bug of its own ({})", code(crash))
 }
 
 impl Source<'_> {

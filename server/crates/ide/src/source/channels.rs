@@ -20,11 +20,15 @@ pub(crate) fn message(fields: &[Number]) -> String {
     if let [only] = &fields[..] { only.clone() } else { format!("({})", fields.join(", ")) }
 }
 
-/// `(1, 10), (2, 20)`, or `nothing`.
+/// The messages in a channel that has this value.
 pub(crate) fn contents(channel: &Number) -> String {
-    let messages = channel::messages(channel);
-    let shown = messages.iter().take(MAX_MESSAGES_SHOWN).map(|fields| message(fields));
-    let more = messages.len().checked_sub(MAX_MESSAGES_SHOWN).filter(|more| *more > 0);
+    listed(channel::messages(channel).iter(), MAX_MESSAGES_SHOWN)
+}
+
+/// `(1, 10), (2, 20)`, or `nothing`.
+pub(crate) fn listed<'a>(messages: impl ExactSizeIterator<Item = &'a Vec<Number>>, most: usize) -> String {
+    let more = messages.len().checked_sub(most).filter(|more| *more > 0);
+    let shown = messages.take(most).map(|fields| message(fields));
     let all: Vec<String> = shown.chain(more.map(|more| format!("and {} more", grouped(more)))).collect();
     if all.is_empty() { "nothing".into() } else { all.join(", ") }
 }

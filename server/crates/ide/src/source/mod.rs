@@ -6,6 +6,6 @@ mod failures;
 mod names;
 mod values;
 
-pub(crate) use causes::{bears_on, cause_of, remedy_for};
+pub(crate) use causes::{bears_on, cause_of, remedy_for, remedy_for_flood, stopped_on_bug};
 pub(crate) use names::Source;
 pub use values::NamedValue;

@@ -6,6 +6,7 @@ use pomlin_program::ir::{Number, VariableId};
 use serde::Serialize;
 
 use super::names::Source;
+use crate::snapshot::Refusal;
 use crate::words::code;
 use crate::words::numbers::held;
 
@@ -101,6 +102,17 @@ impl Source<'_> {
     pub(crate) fn inputs(&self, inputs: &[Number]) -> String {
         let variables: Vec<_> = self.procedure.inputs.iter().map(|input| input.variable).collect();
         self.assignments(&self.cells(&variables, inputs))
+    }
+
+    /// ", for `n = 3`", or nothing if the procedure has no inputs.
+    pub(crate) fn for_these(&self, inputs: &[Number]) -> String {
+        if inputs.is_empty() { String::new() } else { format!(", for {}", code(&self.inputs(inputs))) }
+    }
+
+    /// One combination of the inputs.
+    pub(crate) fn input(&self, index: usize) -> Result<Vec<Number>, Refusal> {
+        let found = self.procedure.input_combinations().into_iter().nth(index);
+        found.ok_or_else(|| Refusal(format!("{} has no such input", self.name())))
     }
 
     /// `x`, `a[2]`

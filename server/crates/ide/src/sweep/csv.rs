@@ -3,15 +3,16 @@
 //! A spreadsheet takes `1/3` for a date, `=x` or `-inf` for a formula, and rounds a long integer. So every figure
 //! has a decimal to compute with, and whatever would be misread stands behind an apostrophe, which marks text.
 
-use pomlin_engine::{Extended, Value};
+use pomlin_engine::{Extended, Span, Value};
 use pomlin_program::Program;
 use pomlin_program::ir::Number;
 
 use super::axis::Axis;
 use crate::queries::verdict_name;
+use crate::reading::MAY_LACK_VALUE;
 use crate::sample::Sample;
 use crate::words::decimal::{Rounding, decimal, without_trailing_zeros};
-use crate::words::estimates;
+use crate::words::{estimates, numbers};
 
 /// All that a spreadsheet keeps of a number.
 const DIGITS: i64 = 15;
@@ -91,8 +92,11 @@ impl Csv {
         ] = &mut figures;
         (*procedure, *measure) = (text(&sample.procedure), text(&sample.measure));
         *verdict = sample.verdict.map(verdict_name).unwrap_or_default().into();
-        *note = sample.value.as_ref().err().or(sample.shortfall.as_ref()).map(|note| text(note)).unwrap_or_default();
-        *kind = sample.value.as_ref().map_or("none", |span| if span.is_exact() { "exact" } else { "bounds" }).into();
+        let doubt = sample.notes.may_lack_value.then_some(MAY_LACK_VALUE);
+        let cause = sample.value.as_ref().err().or(sample.shortfall.as_ref()).map(String::as_str);
+        *note = text(&cause.into_iter().chain(doubt).collect::<Vec<_>>().join("; "));
+        let kind_of = |span: &Span| if span.is_exact() && doubt.is_none() { "exact" } else { "bounds" };
+        *kind = sample.value.as_ref().map_or("none", kind_of).into();
         if let Ok(span) = &sample.value {
             [*min, *min_upper, *min_exactly] = cells(&span.min);
             [*max_lower, *max, *max_exactly] = cells(&span.max);
@@ -116,7 +120,7 @@ fn cells(value: &Value) -> [String; 3] {
 }
 
 fn is_plain(number: &Number) -> bool {
-    number.is_integer() && crate::words::numbers::is_short(number)
+    number.is_integer() && numbers::is_short(number)
 }
 
 fn rounded(value: &Extended, rounding: Rounding) -> String {

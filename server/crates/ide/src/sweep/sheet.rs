@@ -9,8 +9,8 @@ use serde::Serialize;
 use crate::amount::Amount;
 use crate::sample::{Sample, assignments};
 use crate::words::decimal::{Rounding, decimal, without_trailing_zeros};
-use crate::words::estimates;
-use crate::words::numbers::{self, Scale, float};
+use crate::words::numbers::{self, Scale};
+use crate::words::{estimates, spans};
 
 /// The figures of a sweep, in the order of its runs.
 #[derive(Debug, Clone, Default)]
@@ -67,7 +67,7 @@ impl Mark {
     pub(super) fn of(sample: &Sample) -> Option<Mark> {
         let reading = sample.reading().ok()?;
         let span = reading.value().ok()?;
-        let [min, max] = [&span.min, &span.max].map(|end| [float(&end.lower), float(&end.upper)]);
+        let [min, max] = [&span.min, &span.max].map(|end| [spans::float(&end.lower), spans::float(&end.upper)]);
         let estimate = reading.estimate().map(|estimate| [estimate.lower, estimate.upper]);
         Some(Mark { min, max, is_loose: reading.is_loose(), estimate })
     }

@@ -4,11 +4,12 @@
 //! and nothing below 1 as 1. Bounds are rounded outwards and never look like an exact figure.
 
 use num_bigint::BigInt;
-use num_traits::{One, Signed, ToPrimitive, Zero};
+use num_traits::{One, Signed, ToPrimitive};
 use pomlin_engine::{Extended, Span, Value};
 use pomlin_program::ir::{Measure, Number};
 
 use super::decimal::{Rounding, decimal, exact_decimal, exponent, power_of_ten, without_trailing_zeros};
+use super::spans::{fixed, varies};
 use super::tight::{around_decimal, around_short_fraction};
 
 const ROUNDED_DIGITS: i64 = 4;
@@ -159,13 +160,41 @@ fn ends(span: &Span, scale: Scale) -> (String, Option<String>) {
     (end(&span.min), Some(end(&span.max)))
 }
 
+/// A value that lies to one side of a number, and that number, written so that the side shows.
+pub(crate) fn against(end: &Value, other: &Number, scale: Scale) -> [String; 2] {
+    let is_above = end.lower >= Extended::Finite(other.clone());
+    let other_text = || in_full(other).unwrap_or_else(|| number(other));
+    let Extended::Finite(nearest) = (if is_above { &end.lower } else { &end.upper }) else {
+        return [value(end, scale), other_text()];
+    };
+    let is_near = difference(nearest, other).abs() <= other.abs() * power_of_ten(1 - ROUNDED_DIGITS);
+    if end.exact().is_some() && look_alike(nearest, other) {
+        return apart(nearest, other);
+    } else if end.exact().is_some() || !is_near {
+        return [value(end, scale), other_text()];
+    }
+    // Rounded outwards, a bound moves towards the other number, and must stay clear of it.
+    let (rounding, side) = if is_above { (Rounding::Down, "or more") } else { (Rounding::Up, "or less") };
+    if nearest == other {
+        return [format!("{} {side}", other_text()), other_text()];
+    }
+    let power = exponent(&difference(nearest, other)) - 1;
+    let digits = (exponent(other) - power + 1).max(BOUND_DIGITS);
+    if digits > 2 * MAX_DIGITS {
+        return [format!("just {} {}", if is_above { "above" } else { "below" }, other_text()), other_text()];
+    }
+    let rounded = || format!("≈ {}", decimal(other, digits, Rounding::Nearest));
+    let bound = without_trailing_zeros(decimal(nearest, digits, rounding));
+    [format!("{bound} {side}"), in_full(other).unwrap_or_else(rounded)]
+}
+
 /// The number in full, as a fraction or a decimal, if that is short enough to read.
-pub(crate) fn in_full(number: &Number) -> Option<String> {
+fn in_full(number: &Number) -> Option<String> {
     if is_short(number) { Some(number.to_string()) } else { exact_decimal(number, MAX_DIGITS) }
 }
 
 /// Two numbers, written so that each text is true by itself and any difference shows.
-pub(crate) fn apart(first: &Number, second: &Number) -> [String; 2] {
+fn apart(first: &Number, second: &Number) -> [String; 2] {
     if !look_alike(first, second) {
         return [number(first), number(second)];
     }
@@ -197,7 +226,7 @@ fn beside(base: &str, difference: Number) -> String {
 }
 
 /// Whether two different numbers would be shown in ways that hide the difference.
-pub(crate) fn look_alike(first: &Number, second: &Number) -> bool {
+fn look_alike(first: &Number, second: &Number) -> bool {
     let rounded = |number| decimal(number, ROUNDED_DIGITS, Rounding::Nearest);
     let same = || match (is_short(first), is_short(second)) {
         (true, true) => false,
@@ -231,68 +260,9 @@ fn bounds(lower: &Extended, upper: &Extended, scale: Scale) -> String {
     }
 }
 
-/// Whether both ends are exact, or within 1e-9 or that part of their size.
-pub(crate) fn is_tight(span: &Span) -> bool {
-    [&span.min, &span.max].into_iter().all(|end| {
-        let (lower, upper) = (float(&end.lower), float(&end.upper));
-        end.exact().is_some() || lower.is_finite() && upper - lower <= 1e-9 * lower.abs().max(1.0)
-    })
-}
-
 /// Whether the bounds rule nothing out.
 pub(crate) fn says_nothing(span: &Span, scale: Scale) -> bool {
     !varies(span) && ends(span, scale).0 == UNKNOWN
-}
-
-/// The number that every scheduler gives, if there is one and it is known exactly.
-pub(crate) fn fixed_number(span: &Span) -> Option<&Number> {
-    match fixed(span)? {
-        Extended::Finite(number) => Some(number),
-        _ => None,
-    }
-}
-
-/// The span in which every scheduler gives this number.
-pub(crate) fn point(number: Number) -> Span {
-    let value = Value { lower: Extended::Finite(number.clone()), upper: Extended::Finite(number) };
-    Span { min: value.clone(), max: value }
-}
-
-/// Whether the bounds on a probability rule nothing out.
-pub(crate) fn is_unknown(span: &Span) -> bool {
-    !varies(span) && float(&span.min.lower) == 0.0 && float(&span.max.upper) == 1.0
-}
-
-/// The one value that every scheduler gives, if there is one and it is known exactly.
-pub(crate) fn fixed(span: &Span) -> Option<&Extended> {
-    (span.min.lower == span.max.upper).then_some(&span.min.lower)
-}
-
-/// Whether schedulers are proved to differ.
-pub(crate) fn varies(span: &Span) -> bool {
-    span.min.upper < span.max.lower
-}
-
-pub(crate) fn is_zero(span: &Span) -> bool {
-    matches!(fixed(span), Some(Extended::Finite(only)) if only.is_zero())
-}
-
-pub(crate) fn is_one(span: &Span) -> bool {
-    matches!(fixed(span), Some(Extended::Finite(only)) if only.is_one())
-}
-
-/// Whether some scheduler is proved to give more than 0.
-pub(crate) fn is_possible(span: &Span) -> bool {
-    span.max.lower > Extended::Finite(Number::zero())
-}
-
-/// For drawing and sorting only.
-pub(crate) fn float(value: &Extended) -> f64 {
-    match value {
-        Extended::NegativeInfinity => f64::NEG_INFINITY,
-        Extended::Finite(finite) => finite.to_f64().unwrap_or_default(),
-        Extended::Infinity => f64::INFINITY,
-    }
 }
 
 /// Not in lowest terms, since a gcd of long numbers is slow.

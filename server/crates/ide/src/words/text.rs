@@ -1,5 +1,7 @@
 //! Quoting, shortening, counting and listing.
 
+use pomlin_syntax::is_line_end;
+
 /// The most items that a sentence lists.
 const MAX_LISTED: usize = 6;
 
@@ -89,6 +91,24 @@ pub(crate) fn without_comments(text: &str) -> String {
         }
     }
     result
+}
+
+/// The last line comments above a declaration that starts its line, without their markers and without `allow:` lines.
+/// `before` is the text up to that declaration.
+pub(crate) fn comment_above(before: &str, most_lines: usize) -> Vec<&str> {
+    let mut above = before.trim_end_matches([' ', '\t']);
+    let lines = std::iter::from_fn(|| {
+        let ended = above.strip_suffix("\r\n").or_else(|| above.strip_suffix(is_line_end))?;
+        let line = ended.rsplit(is_line_end).next()?;
+        above = &ended[..ended.len() - line.len()];
+        Some(line.trim())
+    });
+    let comments = lines.map_while(|line| line.strip_prefix("//").or_else(|| line.strip_prefix('#')));
+    let mut upwards = comments.map(str::trim).filter(|comment| !comment.starts_with("allow:"));
+    let mut comments: Vec<&str> = upwards.by_ref().take(most_lines).collect();
+    comments.extend(upwards.next().map(|_| "…"));
+    comments.reverse();
+    comments
 }
 
 /// A clause as a sentence.

@@ -7,6 +7,9 @@ use pomlin_program::ir::Number;
 
 use super::decimal::{Rounding, decimal, exponent, power_of_ten, rounded_to};
 
+/// The least power of ten that is spent on showing that a figure is not 1.
+const FINEST_BESIDE_ONE: i64 = -20;
+
 /// `1/3 ± 1e-12`, where the bounds hug a short fraction far more closely than chance would have it.
 pub(super) fn around_short_fraction(lower: &Extended, upper: &Extended) -> Option<String> {
     let (Extended::Finite(lower), Extended::Finite(upper)) = (lower, upper) else { return None };
@@ -28,7 +31,10 @@ pub(super) fn around_decimal(lower: &Extended, upper: &Extended) -> Option<Strin
     let middle = Some((lower + upper) / BigInt::from(2)).filter(|middle| !middle.is_zero())?;
     let first = exponent(&middle);
     let (finest, coarsest) = (if first < 0 { (first - 8).min(-10) } else { first - 10 }, first.max(0) - 9);
-    (finest..=coarsest.min(first - 3)).find_map(|power| {
+    // Next to 1, the digits that matter are those of the distance from it.
+    let gap = Some(&middle - Number::one()).filter(|gap| !gap.is_zero())?;
+    let for_gap = Some(exponent(&gap) - 2).filter(|power| (FINEST_BESIDE_ONE..finest).contains(power));
+    for_gap.into_iter().chain(finest..=coarsest.min(first - 3)).find_map(|power| {
         let (centre, radius) = (rounded_to(&middle, power, Rounding::Nearest), power_of_ten(power));
         let encloses = &centre - &radius <= *lower && *upper <= &centre + &radius;
         (encloses && (&centre - Number::one()).abs() > radius)

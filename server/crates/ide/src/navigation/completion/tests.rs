@@ -1,3 +1,5 @@
+//! What is offered where. `$0` marks the cursor.
+
 use super::super::fixture::fixture;
 use super::*;
 

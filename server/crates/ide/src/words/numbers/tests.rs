@@ -45,6 +45,8 @@ fn tight_bounds_are_a_decimal_with_its_radius() {
     assert_eq!(around("778063388123/1000000000", -12, Scale::Mean), "778.06338812 ± 1e-8");
     assert_eq!(around("778063388123/100000000000000000000", -30, Scale::Probability), "7.78063388e-9 ± 1e-17");
     assert_eq!(around("999999999999/1000000000000", -13, Scale::Probability), "≥ 0.999999");
+    assert_eq!(around("999999999999/1000000000000", -16, Scale::Probability), "0.99999999999900 ± 1e-14");
+    assert_eq!(around("1000000000001/1000000000000", -16, Scale::Mean), "1.00000000000100 ± 1e-14");
 }
 
 #[test]
@@ -76,4 +78,19 @@ fn spans_say_what_is_known() {
     }
     assert_eq!(span(&between(["-3", "-3", "inf", "inf"]), Scale::Mean), "-3 to ∞");
     assert_eq!(span(&between(["30", "inf", "30", "inf"]), Scale::Mean), "≥ 30");
+}
+
+#[test]
+fn a_bound_beside_a_number_is_rounded_outwards_and_stays_clear_of_it() {
+    let told = |lower: &str, upper: &str, other: &str| {
+        let bounds = Value { lower: parse(lower), upper: parse(upper) };
+        against(&bounds, &other.parse().unwrap(), Scale::Probability)
+    };
+    assert_eq!(told("2/3", "1", "3333333/5000000"), ["0.666666666 or more", "0.6666666"]);
+    assert_eq!(told("0", "1/3", "1666667/5000000"), ["0.333333334 or less", "0.3333334"]);
+    assert_eq!(told("9/10", "999999999999/1000000000000", "1"), ["0.999999999999 or less", "1"]);
+    assert_eq!(told("1/2", "1", "1/2"), ["1/2 or more", "1/2"]);
+    assert_eq!(told("1/2", "3/4", "1/4"), ["0.5 … 0.75", "1/4"]);
+    let all_but_one = format!("{}/1{}", "9".repeat(50), "0".repeat(50));
+    assert_eq!(told("0", &all_but_one, "1"), ["just below 1", "1"]);
 }

@@ -5,13 +5,13 @@ use pomlin_engine::Outcome;
 use pomlin_program::ir::{Expr, FullMeasure, Quantity, StatementKind, Subject as Measured, VariableId};
 use serde::Serialize;
 
-use super::marginals::{likeliest, values_table};
+use super::marginals::{Values, likeliest, values_table};
 use super::tables::HOVER_ROWS;
 use crate::amount::Amount;
 use crate::page::{Align, Bar, Line, Page, Table};
 use crate::reading::Reading;
 use crate::snapshot::{Refusal, Snapshot, View};
-use crate::solving::{Job, Question, Reply, SolvedRun};
+use crate::solving::{Job, Question, Reply};
 use crate::subject::Subject;
 use crate::words::numbers::{self, Scale};
 use crate::words::{code, counted};
@@ -71,21 +71,35 @@ pub struct Deadline {
     pub probability: Amount,
 }
 
+impl Distribution {
+    pub(super) fn new(subject: &Subject<'_>, variable: VariableId, values: &Values, mean: Option<Amount>) -> Self {
+        let is_scalar = subject.procedure.variable(variable).length.is_none();
+        let row = |outcome: &Outcome| DistributionRow {
+            value: subject.value(variable, &outcome.values),
+            at: outcome.values.first().filter(|_| is_scalar).and_then(ToPrimitive::to_f64),
+            probability: Amount::of(subject.shown(&outcome.probability), Scale::Probability),
+        };
+        let rows: Vec<DistributionRow> = likeliest(subject, &values.rows, MAX_ROWS).into_iter().map(row).collect();
+        let left_out = values.left_out + values.rows.len() - rows.len();
+        let name = subject.variable_name(variable).into();
+        Distribution { name, rows, left_out, complete: values.is_complete, mean }
+    }
+}
+
 impl Snapshot {
     /// `input` is an index into the combinations of the inputs.
     pub fn distributions(&self, procedure: &str, input: usize) -> Result<View<Distributions>, Refusal> {
         let subject = self.solvable(procedure)?;
         let mut charting = Charting { subject, input, page: Page::default(), needs: Vec::new() };
-        let Some(solved) = subject.solved_or_ask(&mut charting.needs) else {
+        subject.input(input)?;
+        if subject.solved_or_ask(&mut charting.needs).is_none() {
             return Ok(View { value: Distributions::default(), needs: charting.needs });
-        };
-        let run = solved.runs.get(input).ok_or_else(|| Refusal(format!("{} has no such input", subject.name())))?;
+        }
         // Scalars first, since an array may have as many values as there are outcomes.
-        let mut columns = Vec::from_iter(0..subject.procedure.outcome.len());
-        columns.sort_by_key(|&column| subject.procedure.variable(subject.procedure.outcome[column]).length.is_some());
-        let variables: Vec<_> =
-            columns.iter().take(MAX_VARIABLES).filter_map(|&at| charting.variable(run, at)).collect();
-        let left_out = columns.len() - variables.len();
+        let mut all = subject.procedure.outcome.clone();
+        all.sort_by_key(|&variable| subject.procedure.variable(variable).length.is_some());
+        let variables: Vec<_> = all.iter().take(MAX_VARIABLES).filter_map(|&it| charting.variable(it)).collect();
+        let left_out = all.len() - variables.len();
         if left_out > 0 {
             let why = if charting.needs.is_empty() { "not shown" } else { "still to come" };
             charting.page.paragraph(format!("{} {why}.", counted(left_out, "variable")));
@@ -104,30 +118,18 @@ struct Charting<'a> {
 }
 
 impl Charting<'_> {
-    fn variable(&mut self, run: &SolvedRun, column: usize) -> Option<Distribution> {
-        let (subject, variable) = (self.subject, self.subject.procedure.outcome[column]);
+    fn variable(&mut self, variable: VariableId) -> Option<Distribution> {
+        let subject = self.subject;
         let is_scalar = subject.procedure.variable(variable).length.is_none();
         let is_named = subject.procedure.value_name(variable, &Default::default()).is_some();
         let mean = (is_scalar && !is_named).then(|| self.mean(Quantity::Mean(Expr::Variable(variable)))).flatten();
-        let values = subject.at_end(self.input, run, column, &mut self.needs)?;
+        let values = Values::of(&*subject.at_end(self.input, variable, &mut self.needs)?)?;
 
         let name = subject.variable_name(variable);
         let about_mean = mean.as_ref().map(|mean| format!(", with mean {}", mean.text)).unwrap_or_default();
         self.page.paragraph(format!("{} at the end{about_mean}:", code(name)));
         self.page.table(values_table(&subject, &[variable], &values, HOVER_ROWS));
-        let rows = likeliest(&subject, &values.rows, MAX_ROWS).into_iter().map(|it| self.row(variable, it));
-        let rows: Vec<DistributionRow> = rows.collect();
-        let left_out = values.left_out + values.rows.len() - rows.len();
-        Some(Distribution { name: name.into(), rows, left_out, complete: values.is_complete, mean })
-    }
-
-    fn row(&self, variable: VariableId, outcome: &Outcome) -> DistributionRow {
-        let is_scalar = self.subject.procedure.variable(variable).length.is_none();
-        DistributionRow {
-            value: self.subject.value(variable, &outcome.values),
-            at: outcome.values.first().filter(|_| is_scalar).and_then(ToPrimitive::to_f64),
-            probability: Amount::of(self.subject.shown(&outcome.probability), Scale::Probability),
-        }
+        Some(Distribution::new(&subject, variable, &values, mean))
     }
 
     fn mean(&mut self, quantity: Quantity) -> Option<Amount> {

@@ -3,13 +3,12 @@
 use pomlin_engine::{Analysis, Outcome};
 use pomlin_program::ir::{Fate, Number};
 
-use super::marginals::{likeliest, table_of, values_table};
+use super::marginals::{Values, likeliest, rest, table_of, values_table};
 use super::tables::HOVER_ROWS;
 use crate::page::{Page, Table};
 use crate::solving::{Job, SolvedRun};
 use crate::subject::Subject;
-use crate::words::numbers::{self, fixed_number};
-use crate::words::{code, counted, listed};
+use crate::words::{code, listed, numbers, spans};
 
 const MAX_VARIABLE_TABLES: usize = 4;
 const MAX_EXAMPLES: usize = 3;
@@ -30,7 +29,7 @@ impl Subject<'_> {
             let (within_reach, others) = (0..variables.len()).partition::<Vec<_>, _>(|&column| {
                 run.details.marginals.iter().any(|marginal| marginal.variable == variables[column])
             });
-            self.describe_variables(page, input, run, &within_reach, rows / 2, needs);
+            self.describe_variables(page, input, &within_reach, rows / 2, needs);
             if !others.is_empty() {
                 page.paragraph(format!("Out of reach: {}.", self.names_of(&others)));
             }
@@ -58,7 +57,7 @@ impl Subject<'_> {
             return page.paragraph(format!("It can end with {examples}{more}; no outcome's probability is known."));
         }
         if outcomes.len() > rows && columns.len() > 1 {
-            self.describe_variables(page, input, run, &columns, rows / 2, needs);
+            self.describe_variables(page, input, &columns, rows / 2, needs);
             page.paragraph(if analysis.outcomes_complete {
                 "The likeliest outcomes:"
             } else {
@@ -79,19 +78,12 @@ impl Subject<'_> {
     }
 
     /// A table for each of the first few of these columns of the outcome.
-    fn describe_variables(
-        &self,
-        page: &mut Page,
-        input: usize,
-        run: &SolvedRun,
-        columns: &[usize],
-        rows: usize,
-        needs: &mut Vec<Job>,
-    ) {
+    fn describe_variables(&self, page: &mut Page, input: usize, columns: &[usize], rows: usize, needs: &mut Vec<Job>) {
         let (shown, others) = columns.split_at(columns.len().min(MAX_VARIABLE_TABLES));
         for &column in shown {
-            if let Some(values) = self.at_end(input, run, column, needs) {
-                page.table(values_table(self, &self.procedure.outcome[column..=column], &values, rows));
+            let variable = self.procedure.outcome[column];
+            if let Some(values) = self.at_end(input, variable, needs).as_deref().and_then(Values::of) {
+                page.table(values_table(self, &[variable], &values, rows));
             }
         }
         if !others.is_empty() {
@@ -107,13 +99,9 @@ impl Subject<'_> {
         let chosen = likeliest(self, &analysis.outcomes, rows);
         let mut table = table_of(self, &self.procedure.outcome, columns, &chosen);
         let left_out = analysis.outcomes.len() - chosen.len() + analysis.outcomes_left_out;
-        let rest = mass_left_out(self, analysis, &chosen).map(|mass| format!(", together {}", numbers::number(&mass)));
-        let (more, rest) = (counted(left_out, "more outcome"), rest.unwrap_or_default());
-        match (left_out, analysis.outcomes_complete) {
-            (0, true) => {}
-            (0, false) => table.note("… and perhaps more".into()),
-            (_, true) => table.note(format!("… and {more}{rest}")),
-            (_, false) => table.note(format!("… and at least {more}{rest}")),
+        if let Some(note) = rest(left_out, analysis.outcomes_complete, "more outcome") {
+            let mass = mass_left_out(self, analysis, &chosen).filter(|_| left_out > 0);
+            table.note(note + &mass.map(|mass| format!(", together {}", numbers::number(&mass))).unwrap_or_default());
         }
         table
     }
@@ -121,6 +109,6 @@ impl Subject<'_> {
 
 /// The probability of the outcomes that are not shown, where no scheduler changes it.
 fn mass_left_out(subject: &Subject<'_>, analysis: &Analysis, shown: &[&Outcome]) -> Option<Number> {
-    let all = fixed_number(subject.shown(analysis.fate(Fate::Terminates)))?.clone();
-    shown.iter().try_fold(all, |rest, outcome| Some(rest - fixed_number(subject.shown(&outcome.probability))?))
+    let all = spans::fixed_number(subject.shown(analysis.fate(Fate::Terminates)))?.clone();
+    shown.iter().try_fold(all, |rest, outcome| Some(rest - spans::fixed_number(subject.shown(&outcome.probability))?))
 }
