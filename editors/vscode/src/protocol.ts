@@ -80,6 +80,8 @@ export interface Run {
   leftOut: number;
   fates: (Chance & { name: string })[];
   notes: string[];
+  /** Where the outcomes are too many to list, the distribution of each variable that is in reach. */
+  marginals?: Distribution[];
 }
 
 export interface Outcomes {
@@ -180,7 +182,11 @@ export interface Witness {
   start: Binding[];
   nodes: WitnessNode[];
   plan?: Plan;
+  /** What the steps leave out, or why there are none. */
+  notes?: string[];
   proofs?: string[];
+  /** The lines of each proof's certificate. */
+  certificates?: string[][];
 }
 
 export interface Check {

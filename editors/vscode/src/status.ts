@@ -65,7 +65,10 @@ function describe(server: Server, document: vscode.TextDocument): [text: string,
   if (errors > 0) return [`$(error) Pomlin: ${counted(errors, 'error')}`, 'The program has errors, or a check fails.'];
   if (warnings > 0) return [`$(warning) Pomlin: ${counted(warnings, 'warning')}`, 'Solved, with warnings.'];
   if (found.some(({ code }) => code === 'incomplete')) {
-    return ['$(info) Pomlin: bounds only', 'A limit was met, so some figures are bounds. Try Analyse Deeper.'];
+    return [
+      '$(info) Pomlin: incomplete',
+      'Some figures are bounds, or some outcomes are missing. A finding says which.',
+    ];
   }
   return ['$(check) Pomlin: ready', 'Solved, with no errors or warnings.'];
 }

@@ -23,6 +23,7 @@ test('any values give an axis with a length and a few ticks', () => {
 test('an infinite figure is at the top, and a missing bound at its own side', () => {
   const figure = (text: string, min: number | null, exact: boolean) => ({ text, min, max: null, exact });
   assert.deepEqual(endsOf(figure('∞', null, true)), [Infinity, Infinity]);
+  assert.deepEqual(endsOf(figure('-∞ to ∞', null, true)), [-Infinity, Infinity]);
   assert.deepEqual(endsOf(figure('≥ 2', 2, false)), [2, Infinity]);
   assert.deepEqual(endsOf(figure('unknown', null, false)), [-Infinity, Infinity]);
 });

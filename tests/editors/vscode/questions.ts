@@ -15,6 +15,8 @@ scenario('the birthday problem gets its hint as one types', async () => {
   await code.press('Control+End');
   await code.page.keyboard.type('show P(clash);');
   await shows(text(), /P\(clash\);? ?≈ 0\.5073/);
+  await code.clickLens('Outcomes');
+  await shows(inPanel('.variable .row'), /^true ≈ 0\.5073/m);
   await code.configure({});
 });
 
@@ -91,6 +93,14 @@ scenario('a long fraction is a click away, and bounds say that they are', async 
   await open('var z = 2;\nwhile z != 0 { var c ~ flip(1/2); z := (z * z + c) % 1000000007 }\n');
   await shows(inPanel('.tag'), /bounds/);
   await code.configure({});
+});
+
+scenario('the witness of an endless loop has its caveat and its certificate', async () => {
+  await open('var at = 5;\nwhile at > 0 { { at += 1 } [1/3] { at -= 1 } }\n');
+  await code.command('Pomlin: Show Witness');
+  await shows(inPanel('.witness > p'), /at keeps growing/);
+  await inPanel('.proof summary').filter({ hasText: 'falls by 1/3' }).click();
+  await shows(inPanel('.proof li'), /supermartingale/);
 });
 
 scenario('a trace through channels is a sequence chart', async () => {

@@ -24,7 +24,7 @@ function isPlotted({ rows }: Distribution): boolean {
   return rows.length > MOST_BARS && rows.every(({ at }) => at !== undefined);
 }
 
-function drawVariable(variable: Distribution): HTMLElement {
+export function drawVariable(variable: Distribution): HTMLElement {
   const { name, rows, leftOut, complete, mean } = variable;
   const table = drawTable(name, rows);
   const points = rows.map(({ value, at = 0, probability }) => ({

@@ -1,6 +1,7 @@
 /** The outcome chart: a bar is solid up to the least probability and striped up to the greatest. */
 import type { Choose } from '../panel/messages';
 import type { Chance, Outcomes, Run } from '../protocol';
+import { drawVariable } from './distributions';
 import { button, type Child, element, prose } from './dom';
 import { drawBar, drawBarLegend, drawFigure, probabilityAxis } from './figure';
 
@@ -54,6 +55,7 @@ function drawRun(run: Run, input: number, choose: Choose): HTMLElement {
     element('div', { class: 'chart' }, chart),
     run.leftOut > 0 && element('p', { class: 'quiet' }, leftOut),
     ...run.notes.map((note) => element('p', {}, ...prose(note))),
+    ...(run.marginals ?? []).map(drawVariable),
   );
 }
 

@@ -10,7 +10,7 @@ export interface Scale {
 /** A figure's two ends as numbers. An infinite low end is that of an infinite figure if it is exact, and else no bound. */
 export function endsOf({ text, min, max, exact }: Figure): [number, number] {
   const negative = /^[-−]/.test(text);
-  if (min === null && max === null && exact && !text.includes('–')) {
+  if (min === null && max === null && exact && !/–| to /.test(text)) {
     return negative ? [-Infinity, -Infinity] : [Infinity, Infinity];
   }
   return [min ?? -Infinity, max ?? Infinity];

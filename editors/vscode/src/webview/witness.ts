@@ -40,8 +40,15 @@ export class WitnessView {
     );
     if (earlier && sameQuestion) this.walk.retrace(earlier.moves);
     this.drawWalk(this.walk);
-    const proofs = (witness.proofs ?? []).map((proof) => element('p', {}, ...prose(proof)));
-    return element('div', { class: 'witness' }, element('h1', {}, ...prose(witness.headline)), ...proofs, this.body);
+    const { headline, nodes, notes = [], proofs = [], certificates = [] } = witness;
+    return element(
+      'div',
+      { class: 'witness' },
+      element('h1', {}, ...prose(headline)),
+      ...notes.map((note) => element('p', { class: 'quiet' }, ...prose(note))),
+      ...proofs.map((proof, index) => drawProof(proof, certificates[index] ?? [])),
+      nodes.length > 0 && this.body,
+    );
   }
 
   /** Lights the statement that has just run. */
@@ -173,4 +180,10 @@ function drawVariables(walk: Walk): HTMLElement {
       ),
     );
   return element('ul', { class: 'variables', 'aria-label': 'Variables' }, ...variables);
+}
+
+function drawProof(proof: string, certificate: string[]): HTMLElement {
+  if (certificate.length === 0) return element('p', {}, ...prose(proof));
+  const lines = certificate.map((line) => element('li', {}, ...prose(line)));
+  return element('details', { class: 'proof' }, element('summary', {}, ...prose(proof)), element('ul', {}, ...lines));
 }
