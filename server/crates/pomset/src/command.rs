@@ -170,8 +170,7 @@ impl<'p> Folded<'p> {
     }
 
     fn private_variable(&mut self, name: &str) -> VariableId {
-        let (role, initial) = (Role::Local, Vec::new());
-        self.variables.push(Variable { name: name.to_owned(), role, length: None, initial, boolean: false });
+        self.variables.push(Variable { name: name.to_owned(), ..Variable::hidden("", Role::Local) });
         VariableId(self.variables.len() as u32 - 1)
     }
 

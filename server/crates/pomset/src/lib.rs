@@ -10,6 +10,7 @@
 pub mod command;
 mod denotation;
 pub mod domain;
+mod exhausted;
 mod flow;
 pub mod language;
 pub mod linearization;
@@ -17,11 +18,13 @@ pub mod machine;
 mod outline;
 mod picture;
 mod search;
+mod size;
+mod state;
 pub mod structure;
 mod summary;
 
-pub use denotation::Size;
-pub use machine::Exhausted;
+pub use exhausted::Exhausted;
 pub use picture::{Line, Picture, PictureNode, PictureOptions, TooLarge, View};
 pub use search::{Behaviours, Powerdomain, powerdomain};
+pub use size::Size;
 pub use summary::{Access, Race, Summary};

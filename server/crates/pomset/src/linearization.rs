@@ -9,8 +9,10 @@ use rustc_hash::FxHashMap;
 
 use crate::command::Step;
 use crate::domain::{Domain, Hoare};
+use crate::exhausted::Exhausted;
 use crate::language::Language;
-use crate::machine::{Exhausted, Machine, State, Store};
+use crate::machine::Machine;
+use crate::state::{State, Store};
 use crate::structure::{Formula, Label, Lpof, Node, Pomset};
 
 /// `next(α, ψ, S)`: the nodes that are not done, whose predecessors are, and whose formula the path implies.

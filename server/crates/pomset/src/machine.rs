@@ -3,52 +3,18 @@
 //! This shares no code with the engine and is written for plainness, because it is what the engine is tested against.
 
 use std::cell::Cell;
-use std::fmt;
 
 use num_traits::{One, Signed, ToPrimitive, Zero};
 use pomlin_program::ir::{Draw, Expr, Number, Place, Statement, StatementKind, VariableId};
 use pomlin_program::{EvaluationError, evaluate};
 
-use crate::command::{Action, Folded, Test};
+use crate::command::{Action, Test};
 use crate::domain::Domain;
+pub use crate::exhausted::Exhausted;
+pub use crate::state::{State, Store};
 
 /// The most trials of a `binomial`, whose exact probabilities are long.
 const MAX_TRIALS: usize = 1000;
-
-/// The cells of each of [`Folded::variables`].
-pub type Store = Vec<Vec<Number>>;
-
-/// `S`. No step follows `Failed` or `Rejected`.
-#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum State {
-    Running(Store),
-    /// A step failed.
-    Failed,
-    /// An `assume` was false: the `?` of the paper's section 2.
-    Rejected,
-}
-
-/// A limit was met before the answer was known.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Exhausted {
-    States,
-    Memory,
-    Work,
-    NumberSize,
-    Stopped,
-}
-
-impl fmt::Display for Exhausted {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(match self {
-            Exhausted::States => "the search met the limit on states",
-            Exhausted::Memory => "the search met its limit on memory",
-            Exhausted::Work => "one step has too many results, or takes too long to compute",
-            Exhausted::NumberSize => "a value grew too large",
-            Exhausted::Stopped => "the search ran out of time",
-        })
-    }
-}
 
 /// Why a step has no next store.
 enum Stop {
@@ -79,15 +45,6 @@ fn or_failed<T>(result: Result<T, Stop>, failed: impl FnOnce() -> T) -> Result<T
 #[derive(Debug)]
 pub struct Machine {
     fuel: Cell<u64>,
-}
-
-impl Folded<'_> {
-    /// The store before the first step, given one number for each of the procedure's inputs.
-    pub fn initial_store(&self, inputs: &[Number]) -> Store {
-        let mut store = self.procedure.initial_store(inputs);
-        store.resize(self.variables.len(), vec![Number::zero()]);
-        store
-    }
 }
 
 impl Machine {

@@ -13,8 +13,10 @@ use rustc_hash::FxBuildHasher;
 
 use crate::command::{Folded, Step};
 use crate::domain::Hoare;
+use crate::exhausted::Exhausted;
 use crate::flow::Flow;
-use crate::machine::{Exhausted, Machine, State, Store};
+use crate::machine::Machine;
+use crate::state::{State, Store};
 
 const FUEL_FOR_ONE_CONFIGURATION: u64 = 3_000_000;
 const MAX_BYTES: usize = 1 << 30;

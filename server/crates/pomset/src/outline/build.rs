@@ -35,9 +35,10 @@ struct Builder<'a, 'p> {
     hidden: BTreeSet<Site>,
     /// The flags of the loops that have a test before each round.
     tested: FxHashSet<VariableId>,
+    /// The flags that have been raised so far, in the order of the text.
     raised: FxHashSet<VariableId>,
     nodes: Vec<Node<'p>>,
-    /// How many there have been.
+    /// How many jumps there have been so far.
     jumps: usize,
 }
 

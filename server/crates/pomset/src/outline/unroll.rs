@@ -7,7 +7,8 @@ use std::slice::from_ref;
 
 use super::chart::{Chart, Node, Outline};
 use crate::command::{Command, Folded, Point, Step};
-use crate::denotation::{COUNT_LIMIT, MAX_LITERALS};
+use crate::denotation::MAX_LITERALS;
+use crate::size::COUNT_LIMIT;
 
 /// The limit that the pomset is already known to be over.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

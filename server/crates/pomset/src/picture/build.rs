@@ -11,9 +11,10 @@ use super::graph::{Edge, Kind, Picture, PictureNode, PictureOptions, PictureThre
 use super::label::Labels;
 use super::typed::Printer;
 use crate::command::{Action, Folded, Step};
-use crate::denotation::{COUNT_LIMIT, MAX_LITERALS};
+use crate::denotation::MAX_LITERALS;
 use crate::language::translate_branch;
 use crate::outline::{Excess, Outline};
+use crate::size::COUNT_LIMIT;
 use crate::structure::{Formula, Label, Lpof, Pomset};
 use crate::summary::{Summary, counted};
 

@@ -15,6 +15,9 @@ const LINE_WIDTH: f64 = 1100.0;
 /// Past this many waypoints, edges go straight to their ends.
 const MAX_WAYPOINTS: usize = 20_000;
 const SETTLING_ROUNDS: usize = 24;
+/// Indices into [`Item::neighbours`].
+const ABOVE: usize = 0;
+const BELOW: usize = 1;
 
 pub(super) fn lay_out(picture: &Picture, extents: &[Extent]) -> Layout {
     if picture.members.is_empty() {
@@ -82,8 +85,8 @@ impl Rows {
             }
             chain.push(to);
             for pair in chain.windows(2) {
-                items[pair[0]].neighbours[1].push(pair[1]);
-                items[pair[1]].neighbours[0].push(pair[0]);
+                items[pair[0]].neighbours[BELOW].push(pair[1]);
+                items[pair[1]].neighbours[ABOVE].push(pair[0]);
             }
             chains.push((chain, edge.passed.map_or(Stroke::Arrow, Stroke::Outcome)));
         }
@@ -100,7 +103,7 @@ impl Rows {
             let height = row.iter().map(|&item| self.items[item].extent.height).fold(0.0, f64::max);
             bands.push((y, y + height));
             // Edges that run far to the side need more room to stay clear of the nodes.
-            let reach = |&item: &usize| self.items[item].neighbours[1].iter().map(move |&below| (item, below));
+            let reach = |&item: &usize| self.items[item].neighbours[BELOW].iter().map(move |&below| (item, below));
             let span = row.iter().flat_map(reach).map(|(from, to)| (self.items[from].x - self.items[to].x).abs());
             y += height + ROW_GAP + (span.fold(0.0, f64::max) / 12.0).min(2.0 * ROW_GAP);
         }
@@ -123,34 +126,34 @@ impl Rows {
     /// Sorts each row by where its neighbours are, from the top down, which keeps threads in their order.
     fn sort_rows(&mut self) {
         for row in 0..self.rows.len() {
-            let mut keyed: Vec<_> = self.rows[row].iter().map(|&item| (self.mean(item, &[0]), item)).collect();
+            let mut keyed: Vec<_> = self.rows[row].iter().map(|&item| (self.mean(item, ABOVE), item)).collect();
             keyed.sort_by(|left, right| left.0.total_cmp(&right.0));
             self.rows[row] = keyed.into_iter().map(|(_, item)| item).collect();
-            self.spread(row, &[0]);
+            self.spread(row, ABOVE);
         }
     }
 
     fn settle(&mut self) {
         for round in 0..SETTLING_ROUNDS {
             for row in (0..self.rows.len()).rev() {
-                self.spread(row, &[1]);
+                self.spread(row, BELOW);
             }
             for row in (0..self.rows.len()).take_while(|_| round + 1 < SETTLING_ROUNDS) {
-                self.spread(row, &[0]);
+                self.spread(row, ABOVE);
             }
         }
     }
 
-    /// The mean position of an item's neighbours on the given sides, or its own if it has none.
-    fn mean(&self, item: usize, sides: &[usize]) -> f64 {
-        let neighbours = sides.iter().flat_map(|&side| &self.items[item].neighbours[side]);
+    /// The mean position of an item's neighbours on one side, or its own if it has none.
+    fn mean(&self, item: usize, side: usize) -> f64 {
+        let neighbours = self.items[item].neighbours[side].iter();
         let (sum, count) = neighbours.fold((0.0, 0.0), |(sum, count), &other| (sum + self.items[other].x, count + 1.0));
         if count == 0.0 { self.items[item].x } else { sum / count }
     }
 
     /// Moves a row as near to its neighbours as its items can get without overlapping, by least
     /// squares: runs of items that push on each other are pooled, and move as one.
-    fn spread(&mut self, row: usize, sides: &[usize]) {
+    fn spread(&mut self, row: usize, side: usize) {
         struct Pool {
             items: usize,
             weight: f64,
@@ -162,8 +165,8 @@ impl Rows {
             let offset = edge + extent.width / 2.0;
             edge += extent.width + SIDE_GAP;
             offsets.push(offset);
-            let weight = if sides.iter().all(|&side| neighbours[side].is_empty()) { 0.05 } else { 1.0 };
-            let mut pool = Pool { items: 1, weight, moment: weight * (self.mean(item, sides) - offset) };
+            let weight = if neighbours[side].is_empty() { 0.05 } else { 1.0 };
+            let mut pool = Pool { items: 1, weight, moment: weight * (self.mean(item, side) - offset) };
             while let Some(last) = pools.pop_if(|last| last.moment / last.weight > pool.moment / pool.weight) {
                 pool = Pool {
                     items: last.items + pool.items,
@@ -188,7 +191,7 @@ fn depth_first_rows(items: &[Item]) -> Vec<Vec<usize>> {
     while let Some(item) = open.pop() {
         if !std::mem::replace(&mut seen[item], true) {
             rows[items[item].row].push(item);
-            open.extend(items[item].neighbours[1].iter().rev());
+            open.extend(items[item].neighbours[BELOW].iter().rev());
         }
     }
     rows

@@ -1,6 +1,9 @@
 //! A procedure's pomset for people: as text, DOT, JSON and SVG.
 
+mod arrows;
 mod build;
+mod colours;
+mod dot;
 mod edges;
 mod graph;
 mod json;

@@ -24,6 +24,7 @@ pub struct Summary {
     forks: Vec<usize>,
     /// How many nodes the folded picture has, which leaves out what lowering adds.
     shown: usize,
+    /// The most threads that run at once. A thread that waits for those it started does not count.
     width: usize,
     races: Vec<Race>,
 }
@@ -48,13 +49,8 @@ impl Summary {
         self.nodes.len()
     }
 
-    /// The most threads that run at once. A thread that waits for those it started does not count.
-    pub(crate) fn thread_count(&self) -> usize {
-        self.width
-    }
-
     /// What a node may read and write.
-    pub(crate) fn accesses(&self, node: usize) -> &[Access] {
+    fn accesses(&self, node: usize) -> &[Access] {
         &self.nodes[node].accesses
     }
 
@@ -96,7 +92,7 @@ impl Summary {
         if names.len() > NAMED {
             listed += &format!(" and {} more", names.len() - NAMED);
         }
-        let mut parts = vec![counted(self.shown, "node"), counted(self.thread_count(), "thread")];
+        let mut parts = vec![counted(self.shown, "node"), counted(self.width, "thread")];
         match self.races.len() {
             0 if self.width == 1 => {}
             0 => parts.push("no races".to_owned()),
