@@ -9,7 +9,7 @@ use pomlin_program::ir::{
 
 use crate::limits::Clock;
 use crate::rewriting::rewrite;
-use crate::variables::fits_integers;
+use crate::storage::fits_integers;
 
 const FUEL_FOR_A_DEADLINE: u64 = 1_000;
 

@@ -3,10 +3,11 @@
 use num_traits::{One, Signed, Zero};
 use pomlin_program::ir::{Draw, Expr, Number};
 
+use crate::condition::Condition;
 use crate::expression::Translator;
 use crate::limits::Tally;
 use crate::refusal::Obstacle;
-use crate::term::{Condition, Term};
+use crate::term::Term;
 use crate::value::Value;
 
 /// The most results over all the cases of one draw.

@@ -3,10 +3,11 @@
 use pomlin_program::ir::{Application, BinaryOperator, Expr, Number, Quantifier, VariableId};
 use pomlin_program::{EvaluationError, evaluate};
 
+use crate::condition::Condition;
 use crate::functions;
 use crate::limits::Clock;
 use crate::refusal::Obstacle;
-use crate::term::{Condition, Term};
+use crate::term::Term;
 use crate::value::{Value, binary, unary};
 use crate::variables::Variables;
 

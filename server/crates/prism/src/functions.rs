@@ -3,8 +3,9 @@
 use num_traits::ToPrimitive;
 use pomlin_program::ir::{BinaryOperator, Function, Number};
 
+use crate::condition::Condition;
 use crate::refusal::Obstacle;
-use crate::term::{Condition, Term};
+use crate::term::Term;
 use crate::value::{Value, binary};
 
 /// A higher power of anything but -1, 0 and 1 is beyond 32 bits.

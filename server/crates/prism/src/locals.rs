@@ -4,10 +4,10 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::declaration::Declaration;
 use crate::limits::Clock;
 use crate::model::{Command, Module};
 use crate::refusal::Obstacle;
-use crate::variables::Declaration;
 
 fn identifiers(source: &str) -> impl Iterator<Item = &str> {
     source.split(|letter: char| !letter.is_ascii_alphanumeric() && letter != '_')

@@ -1,9 +1,9 @@
 //! The model as it is gathered.
 
+use crate::condition::Condition;
+use crate::declaration::Declaration;
 use crate::limits::Tally;
 use crate::refusal::Obstacle;
-use crate::term::Condition;
-use crate::variables::Declaration;
 
 /// The values of the global `mode`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -66,6 +66,7 @@ impl Command {
     }
 }
 
+#[derive(Default)]
 pub(crate) struct Module {
     pub name: String,
     pub counter: String,
@@ -81,6 +82,7 @@ pub(crate) struct Module {
     latest_comment: String,
 }
 
+#[derive(Default)]
 pub(crate) struct Model {
     pub mode: String,
     pub uses_mode: bool,
@@ -95,25 +97,13 @@ pub(crate) struct Model {
 
 impl Model {
     pub(crate) fn new(mode: String) -> Self {
-        let (globals, formulae, modules, bytes, definitions) = Default::default();
-        Model { mode, uses_mode: false, globals, formulae, modules, bytes, definitions }
+        Model { mode, ..Model::default() }
     }
 
     /// Returns the start of its code. Code of `length` steps ends at `length`, and rests one further on.
     pub(crate) fn module(&mut self, name: String, counter: String, length: usize, starts_at_rest: bool) -> Location {
         let first = if starts_at_rest { length + 1 } else { 0 };
-        let (locals, commands, trailer, comments, latest_comment) = Default::default();
-        self.modules.push(Module {
-            name,
-            counter,
-            first,
-            last: length + 1,
-            locals,
-            commands,
-            trailer,
-            comments,
-            latest_comment,
-        });
+        self.modules.push(Module { name, counter, first, last: length + 1, ..Module::default() });
         Location { module: self.modules.len() - 1, counter: 0, mode: Mode::Free }
     }
 
@@ -154,6 +144,11 @@ impl Model {
             command.reward = cost;
         }
         Ok(())
+    }
+
+    /// The global ones, then those of each module.
+    pub(crate) fn declarations(&self) -> impl Iterator<Item = &Declaration> {
+        self.globals.iter().chain(self.modules.iter().flat_map(|module| &module.locals))
     }
 
     /// Adds the label or reward structure of a query.

@@ -4,6 +4,7 @@
 
 use pomlin_program::ir::{BinaryOperator, Expr, FullMeasure, Quantity, Site, Subject};
 
+use crate::condition::Condition;
 use crate::counting::expressions;
 use crate::expression::Translator;
 use crate::facts::Facts;
@@ -13,7 +14,6 @@ use crate::model::{Location, Mode, Model, conjunction};
 use crate::names::Names;
 use crate::refusal::{Obstacle, Omission, OnlyStorm};
 use crate::stops::Stop;
-use crate::term::Condition;
 use crate::value::Value;
 
 pub(crate) struct Properties<'a> {

@@ -5,8 +5,8 @@ use pomlin_program::ir::{Site, VariableId};
 
 use crate::formula::{Measurement, Subject};
 use crate::refusal::{Obstacle, Omission, Refusal};
+use crate::storage::Storage;
 use crate::translation::{Scheduling, Translation, translate};
-use crate::variables::Storage;
 
 /// A model with its properties. A [`Translation`] says more.
 #[derive(Debug, Clone, PartialEq)]

@@ -5,9 +5,9 @@
 //! A scheduler does best to repeat its best try, so the extremes are those of the ratio. Every try must be over with
 //! probability 1, or the runs that hang would count against `e`.
 
+use crate::declaration::Declaration;
 use crate::model::{Mode, Model, conjunction};
 use crate::names::Names;
-use crate::variables::Declaration;
 
 pub(crate) struct Restart {
     /// 1 once the first try is over. All other properties are about that one.

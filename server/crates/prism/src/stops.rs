@@ -1,8 +1,8 @@
 //! The first moment at which a `when` passes, as a step that can carry a reward.
 
+use crate::declaration::Declaration;
 use crate::model::Model;
 use crate::names::Names;
-use crate::variables::Declaration;
 
 pub(crate) struct Stop {
     /// Taken once, before any thread moves on. The run itself goes on, for the other queries.

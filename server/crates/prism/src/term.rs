@@ -1,126 +1,12 @@
-//! Integer and Boolean expressions of PRISM, each with the values that it can have.
+//! Integer expressions of PRISM, each with the values that it can have.
 //!
-//! Knowing the values keeps the model short: a check that cannot fail is never written. An
-//! expression that PRISM cannot hold carries its obstacle along, and reports it if it is ever used.
+//! Knowing the values keeps the model short: a check that cannot fail is never written.
 
+use crate::condition::{Condition, Sides};
+use crate::notation::{Level, Text};
 use crate::refusal::Obstacle;
 
-const MAX_LENGTH: usize = 200_000;
 const LIMIT: i64 = i32::MAX as i64;
-
-/// How tightly an expression holds together, loosest first.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-enum Level {
-    Or,
-    And,
-    Comparison,
-    Sum,
-    Product,
-    Atom,
-}
-
-#[derive(Debug, Clone, PartialEq)]
-struct Text(Result<(String, Level), Obstacle>);
-
-impl Text {
-    fn atom(source: String) -> Text {
-        Text(Ok((source, Level::Atom)))
-    }
-
-    /// Fills each `{}` of the pattern with an operand, in brackets if it is looser than the level beside it.
-    fn build(level: Level, pattern: &str, operands: &[(&Text, Level)]) -> Text {
-        let mut pieces = pattern.split("{}");
-        let mut source = pieces.next().unwrap_or_default().to_owned();
-        for ((operand, least), piece) in operands.iter().zip(pieces) {
-            match &operand.0 {
-                Ok((text, own)) if own < least => source.extend(["(", text, ")", piece]),
-                Ok((text, _)) => source.extend([text, piece]),
-                Err(obstacle) => return Text(Err(*obstacle)),
-            }
-        }
-        Text(if source.len() > MAX_LENGTH { Err(Obstacle::LongExpression) } else { Ok((source, level)) })
-    }
-
-    fn bytes(&self) -> usize {
-        self.0.as_ref().map_or(0, |(source, _)| source.len())
-    }
-
-    fn source(&self) -> Result<String, Obstacle> {
-        self.0.clone().map(|(source, _)| source)
-    }
-}
-
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) enum Condition {
-    Known(bool),
-    Open(Box<Sides>),
-}
-
-/// A condition and its negation.
-#[derive(Debug, Clone, PartialEq)]
-pub(crate) struct Sides {
-    holds: Text,
-    fails: Text,
-}
-
-impl Condition {
-    pub(crate) const TRUE: Condition = Condition::Known(true);
-    pub(crate) const FALSE: Condition = Condition::Known(false);
-
-    pub(crate) fn not(&self) -> Condition {
-        match self {
-            Condition::Known(value) => Condition::Known(!value),
-            Condition::Open(sides) => {
-                Condition::Open(Box::new(Sides { holds: sides.fails.clone(), fails: sides.holds.clone() }))
-            }
-        }
-    }
-
-    pub(crate) fn and(&self, other: &Condition) -> Condition {
-        match (self, other) {
-            (Condition::Known(false), _) | (_, Condition::Known(false)) => Condition::FALSE,
-            (Condition::Known(true), only) | (only, Condition::Known(true)) => only.clone(),
-            _ if self == other => self.clone(),
-            (Condition::Open(left), Condition::Open(right)) => Condition::Open(Box::new(Sides {
-                holds: Text::build(Level::And, "{} & {}", &[(&left.holds, Level::And), (&right.holds, Level::And)]),
-                fails: Text::build(Level::Or, "{} | {}", &[(&left.fails, Level::Or), (&right.fails, Level::Or)]),
-            })),
-        }
-    }
-
-    pub(crate) fn or(&self, other: &Condition) -> Condition {
-        self.not().and(&other.not()).not()
-    }
-
-    /// How long its text is.
-    pub(crate) fn bytes(&self) -> usize {
-        match self {
-            Condition::Known(_) => 0,
-            Condition::Open(sides) => sides.holds.bytes(),
-        }
-    }
-
-    /// As an operand of `&`.
-    pub(crate) fn source(&self) -> Result<String, Obstacle> {
-        match self {
-            Condition::Known(value) => Ok(value.to_string()),
-            Condition::Open(sides) => Text::build(Level::And, "{}", &[(&sides.holds, Level::And)]).source(),
-        }
-    }
-
-    /// `self ? then : otherwise`
-    pub(crate) fn select(&self, then: &Term, otherwise: &Term) -> Term {
-        match self {
-            Condition::Known(value) => if *value { then } else { otherwise }.clone(),
-            _ if then == otherwise => then.clone(),
-            Condition::Open(sides) => {
-                let operands = [&sides.holds, &then.text, &otherwise.text].map(|operand| (operand, Level::Or));
-                let text = Text::build(Level::Atom, "({} ? {} : {})", &operands);
-                Term::new(text, [then.low, then.high, otherwise.low, otherwise.high])
-            }
-        }
-    }
-}
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct Term {
@@ -296,8 +182,8 @@ impl Term {
             return Condition::Known(always);
         }
         let operands = [(&self.text, Level::Sum), (&other.text, Level::Sum)];
-        let [holds, fails] = patterns.map(|pattern| Text::build(Level::Comparison, pattern, &operands));
-        Condition::Open(Box::new(Sides { holds, fails }))
+        let [holds, negation] = patterns.map(|pattern| Text::build(Level::Comparison, pattern, &operands));
+        Condition::Open(Box::new(Sides { holds, negation }))
     }
 
     pub(crate) fn equals(&self, other: &Term) -> Condition {
@@ -317,5 +203,20 @@ impl Term {
 
     pub(crate) fn greater(&self, other: &Term) -> Condition {
         self.compare(["{}>{}", "{}<={}"], other, self.low > other.high, self.high <= other.low)
+    }
+}
+
+impl Condition {
+    /// `self ? then : otherwise`
+    pub(crate) fn select(&self, then: &Term, otherwise: &Term) -> Term {
+        match self {
+            Condition::Known(value) => if *value { then } else { otherwise }.clone(),
+            _ if then == otherwise => then.clone(),
+            Condition::Open(sides) => {
+                let operands = [&sides.holds, &then.text, &otherwise.text].map(|operand| (operand, Level::Or));
+                let text = Text::build(Level::Atom, "({} ? {} : {})", &operands);
+                Term::new(text, [then.low, then.high, otherwise.low, otherwise.high])
+            }
+        }
     }
 }

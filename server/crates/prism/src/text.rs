@@ -9,8 +9,7 @@ impl Model {
             globals
                 .push(format!("global {} : [0..2] init 0; // 1 inside an atomic step, 2 after a failure", self.mode));
         }
-        let declarations = self.globals.iter().chain(self.modules.iter().flat_map(|module| &module.locals));
-        let lookups = declarations.filter_map(|declaration| declaration.formula.as_ref());
+        let lookups = self.declarations().filter_map(|declaration| declaration.formula.as_ref());
         let lookups = lookups.map(|(name, text)| format!("formula {name} = {text};"));
         let formulae: Vec<_> = lookups.chain(self.formulae.iter().cloned()).collect();
         let mut sections = vec!["mdp".to_owned(), globals.join("\n"), formulae.join("\n")];

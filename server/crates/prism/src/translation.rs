@@ -1,7 +1,5 @@
 //! The steps from a run to a model with its properties.
 
-use std::fmt;
-
 use pomlin_engine::{Options, Run};
 use pomlin_program::ir;
 use pomlin_program::ir::{
@@ -9,25 +7,23 @@ use pomlin_program::ir::{
 };
 
 use crate::admission::admitted;
+use crate::cautions::{Caution, cautions};
 use crate::channels::Channels;
+use crate::commands::Compiler;
 use crate::counting::{Counted, counted, expressions, is_ticks, need};
 use crate::facts::Facts;
 use crate::formula::{Measurement, Subject, of_fate};
 use crate::limits::Clock;
 use crate::locals::localize;
-use crate::model::{Mode, Model};
+use crate::model::Mode;
 use crate::names::Names;
 use crate::properties::Properties;
 use crate::refusal::{Obstacle, Omission, Refusal};
 use crate::restart::Restart;
 use crate::rewriting::rewrite;
-use crate::statement::Compiler;
+use crate::storage::Storage;
 use crate::turns::Turns;
-use crate::value::is_negligible;
-use crate::variables::{Storage, Variables};
-
-/// With a wider range, PRISM's default engine takes about a minute for each statement that writes the variable.
-const WIDE: i64 = 10_000;
+use crate::variables::Variables;
 
 /// A model with its properties.
 #[derive(Debug, Clone, PartialEq)]
@@ -55,31 +51,6 @@ impl Scheduling {
             Schedulers::All => Ok(Scheduling::All),
             Schedulers::Uniform => Ok(Scheduling::Uniform),
             other => Err(Omission::Schedulers(other)),
-        }
-    }
-}
-
-/// A reason to give a model to another engine of PRISM's than the default one.
-#[derive(Debug, Clone, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Caution {
-    /// The model's variable with the widest range.
-    WideRange {
-        name: String,
-        width: i64,
-    },
-    NegligibleProbability,
-}
-
-impl fmt::Display for Caution {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match self {
-            Caution::WideRange { name, width } => write!(
-                formatter,
-                "PRISM's default engine is slow on the {width} values of `{name}`; `prism -explicit` is not"
-            ),
-            Caution::NegligibleProbability => formatter
-                .write_str("PRISM's default engine takes a probability below 1e-15 for 0; `prism -exact` does not"),
         }
     }
 }
@@ -197,13 +168,4 @@ fn measurements(
         Measurement { subject: Subject::Query(index), name, formulae }
     });
     fates.into_iter().chain(queries).collect()
-}
-
-fn cautions(model: &Model) -> Vec<Caution> {
-    let declarations = model.globals.iter().chain(model.modules.iter().flat_map(|module| &module.locals));
-    let widest = declarations.filter(|each| each.width > WIDE).max_by_key(|each| each.width);
-    let wide = widest.map(|widest| Caution::WideRange { name: widest.name.clone(), width: widest.width });
-    let mut updates = model.modules.iter().flat_map(|module| &module.commands).flat_map(|command| &command.updates);
-    let negligible = updates.any(|update| is_negligible(&update.probability)).then_some(Caution::NegligibleProbability);
-    wide.into_iter().chain(negligible).collect()
 }

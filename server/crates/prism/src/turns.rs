@@ -8,9 +8,9 @@ use std::collections::{BTreeMap, BTreeSet};
 use pomlin_program::ir::{Procedure, Role, Statement, StatementKind, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use crate::declaration::Declaration;
 use crate::model::{Location, Mode, Model, conjunction};
 use crate::names::Names;
-use crate::variables::Declaration;
 
 /// What the scheduler must know of each step, by module and counter.
 #[derive(Default)]

@@ -3,8 +3,9 @@
 use num_traits::{Signed, ToPrimitive, Zero};
 use pomlin_program::ir::{BinaryOperator, Number, UnaryOperator};
 
+use crate::condition::Condition;
 use crate::refusal::Obstacle;
-use crate::term::{Condition, Term};
+use crate::term::Term;
 
 /// A rational, and when evaluating it fails. Its parts are defined even then.
 #[derive(Debug, Clone)]
@@ -135,14 +136,6 @@ fn long_fraction(number: &Number) -> String {
         format!("{whole}.{}", if fraction.is_empty() { "0" } else { fraction })
     });
     format!("{}{numerator}/{denominator}", if number.is_negative() { "-" } else { "" })
-}
-
-/// Whether a real, as [`Value::real`] writes it, is a constant that PRISM's default engine rounds to 0.
-pub(crate) fn is_negligible(real: &str) -> bool {
-    const CUDD_EPSILON: f64 = 1e-15;
-    let parts =
-        real.split_once('/').and_then(|(above, below)| above.parse::<f64>().ok().zip(below.parse::<f64>().ok()));
-    parts.is_some_and(|(above, below)| above / below < CUDD_EPSILON)
 }
 
 pub(crate) fn unary(operator: UnaryOperator, operand: Value) -> Value {

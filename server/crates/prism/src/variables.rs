@@ -1,121 +1,14 @@
-//! The model's data: each cell is a bounded integer, scaled up if it holds fractions.
+//! What each variable of the program stands for in the model: some storage, or a known value.
 
-use num_traits::{One, ToPrimitive};
+use num_traits::ToPrimitive;
 use pomlin_program::ir::{Number, Procedure, Role, VariableId};
 use rustc_hash::FxHashSet;
 
+use crate::declaration::Declaration;
 use crate::limits::Tally;
 use crate::names::Names;
 use crate::refusal::Refusal;
-use crate::term::Term;
-
-/// PRISM's default engine takes time that grows with the square of a range. In one wider than this, a variable
-/// with at most [`MAX_LISTED`] values holds its value's position among them.
-const NARROW: i64 = 1_000;
-const MAX_LISTED: usize = 64;
-
-/// The model's variables for one of the program's.
-#[derive(Debug, Clone, PartialEq, Eq)]
-pub struct Storage {
-    /// One identifier for each cell, row by row.
-    pub cells: Vec<String>,
-    /// The model holds each value times this.
-    pub scale: i64,
-    pub(crate) low: i64,
-    pub(crate) high: i64,
-    listed: Option<Listed>,
-}
-
-/// The cells are formulae, which look their values up.
-#[derive(Debug, Clone, PartialEq, Eq)]
-struct Listed {
-    /// For each cell, the variable that holds a position in `values`.
-    positions: Vec<String>,
-    values: Vec<i64>,
-}
-
-impl Storage {
-    pub(crate) fn term(&self, cell: usize) -> Term {
-        Term::variable(&self.cells[cell], self.low, self.high)
-    }
-
-    /// Whether a value outside the range would take the model's variable outside its own.
-    pub(crate) fn can_overflow(&self) -> bool {
-        self.listed.is_none()
-    }
-
-    /// The variable to write and what to write, for the cell to get this value.
-    pub(crate) fn written(&self, cell: usize, value: &Term) -> (&str, Term) {
-        match &self.listed {
-            Some(Listed { positions, values }) => (&positions[cell], value.position_in(values, 0)),
-            None => (&self.cells[cell], value.clone()),
-        }
-    }
-
-    fn declaration(&self, cell: usize, initial: i64) -> Declaration {
-        let name = &self.cells[cell];
-        let Some(Listed { positions, values }) = &self.listed else {
-            return Declaration::new(name, self.low, self.high, initial);
-        };
-        let (holder, first) = (&positions[cell], values.partition_point(|value| *value < initial));
-        let rows = values.iter().enumerate().map(|(at, value)| match at + 1 < values.len() {
-            true => format!("{holder}={at} ? {value} : "),
-            false => value.to_string(),
-        });
-        let formula = Some((name.clone(), rows.collect()));
-        Declaration { formula, ..Declaration::new(holder, 0, values.len() as i64 - 1, first as i64) }
-    }
-}
-
-#[derive(Debug, Clone)]
-pub(crate) struct Declaration {
-    pub name: String,
-    pub initial: i64,
-    /// How many integers its range holds.
-    pub width: i64,
-    pub text: String,
-    /// The name and text of the formula that it is read through, if it holds a position.
-    pub formula: Option<(String, String)>,
-    /// Whether it is a scalar that is no part of the outcome and of no query.
-    pub is_private: bool,
-}
-
-impl Declaration {
-    pub(crate) fn new(name: &str, low: i64, high: i64, initial: i64) -> Self {
-        // PRISM wants at least two values in a range.
-        let (low, high) = match (low < high, low > 0) {
-            (true, _) => (low, high),
-            (false, true) => (low - 1, high),
-            (false, false) => (low, high + 1),
-        };
-        let text = format!("{name} : [{low}..{high}] init {initial};");
-        Declaration { name: name.to_owned(), initial, width: high - low + 1, text, formula: None, is_private: true }
-    }
-
-    pub(crate) fn remarked(self, remark: &str) -> Self {
-        Declaration { text: format!("{} // {remark}", self.text), ..self }
-    }
-
-    /// The identifier in an expression that reads it.
-    pub(crate) fn read_as(&self) -> &str {
-        self.formula.as_ref().map_or(&self.name, |(name, _)| name)
-    }
-}
-
-/// The least factor that makes all the values integers, and the values times it, if all that fits 32 bits.
-fn scaled(values: &[Number]) -> Option<(i64, Vec<i64>)> {
-    let fitting = |number: &Number| number.to_i32().map(i64::from);
-    let mut scale = Number::one();
-    for value in values {
-        scale *= (value * &scale).denom();
-        fitting(&scale)?;
-    }
-    Some((fitting(&scale)?, values.iter().map(|value| fitting(&(value * &scale))).collect::<Option<_>>()?))
-}
-
-pub(crate) fn fits_integers(values: &[Number]) -> bool {
-    scaled(values).is_some()
-}
+use crate::storage::{Storage, scaled};
 
 pub(crate) struct Variables {
     /// `None` for a variable whose value is known here, and stands in `values`.
@@ -167,14 +60,9 @@ impl Variables {
                 |cell| procedure.cell_indices(id, cell).iter().fold(base.clone(), |name, at| format!("{name}_{at}"));
             let cells: Vec<_> = (0..procedure.variable(id).cells()).map(|cell| names.fresh(&name(cell))).collect();
             bytes.add(cells.iter().map(String::len).sum()).map_err(blame)?;
-            let (low, high) = (values[0], values[values.len() - 1]);
-            let listed = (high - low > NARROW && values.len() <= MAX_LISTED).then(|| Listed {
-                positions: cells.iter().map(|cell| names.fresh(&format!("{cell}_case"))).collect(),
-                values,
-            });
-            let formula_bytes = listed.as_ref().map_or(0, |listed| listed.values.len() * (base.len() + 32));
-            bytes.add(cells.len() * formula_bytes).map_err(blame)?;
-            variables.storage[id.0 as usize] = Some(Storage { cells, scale, low, high, listed });
+            let storage = Storage::new(cells, scale, values, names);
+            bytes.add(storage.cells.len() * storage.listed_values() * (base.len() + 32)).map_err(blame)?;
+            variables.storage[id.0 as usize] = Some(storage);
         }
         Ok(variables)
     }
@@ -196,7 +84,7 @@ impl Variables {
     /// Declares an integer that starts at its lower bound.
     pub(crate) fn counter(&mut self, name: String, low: i64, high: i64) -> Storage {
         self.counters.push(Declaration::new(&name, low, high, low));
-        Storage { cells: vec![name], scale: 1, low, high, listed: None }
+        Storage::integer(name, low, high)
     }
 
     /// Makes the index of a `for` stand for a counter, or for nothing once the loop is written.

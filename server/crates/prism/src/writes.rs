@@ -8,14 +8,18 @@ use std::collections::BTreeMap;
 use pomlin_program::ir::VariableId;
 use rustc_hash::FxHashMap;
 
+use crate::condition::Condition;
 use crate::expression::Translator;
 use crate::limits::Tally;
 use crate::refusal::Obstacle;
-use crate::term::{Condition, Term};
+use crate::term::Term;
 use crate::value::Value;
 
-/// A variable, with an index into it if it is an array.
-pub(crate) type Target = (VariableId, Term);
+pub(crate) struct Target {
+    pub variable: VariableId,
+    /// 0 for a scalar.
+    pub index: Term,
+}
 
 pub(crate) struct Writes {
     /// Each variable of the model with its new value.
@@ -30,7 +34,7 @@ impl Writes {
         // A value that a later one may overwrite need not be in range.
         let mut later: FxHashMap<VariableId, (i64, i64)> = FxHashMap::default();
         let mut kept = vec![false; writes.len()];
-        for (is_kept, ((variable, index), _)) in kept.iter_mut().zip(&writes).rev() {
+        for (is_kept, (Target { variable, index }, _)) in kept.iter_mut().zip(&writes).rev() {
             let (low, high) = later.entry(*variable).or_insert((i64::MAX, i64::MIN));
             *is_kept = index.high < *low || *high < index.low;
             (*low, *high) = (index.low.min(*low), index.high.max(*high));
@@ -53,7 +57,7 @@ impl Writes {
     ) -> Result<Writes, Obstacle> {
         let (mut cells, mut bytes) = (BTreeMap::new(), Tally::default());
         let (mut in_range, mut latest) = (Condition::TRUE, Condition::TRUE);
-        for (((variable, index), value), is_kept) in writes {
+        for ((Target { variable, index }, value), is_kept) in writes {
             let Some(storage) = translator.variables.storage(*variable) else { continue };
             translator.clock.check()?;
             let mut scaled = value.scaled(storage.scale);

@@ -1,37 +1,15 @@
-//! Statements as commands. Each takes a fixed number of values of its thread's counter, in the order of the text.
+//! The commands of each statement, and where control goes from them.
 
-use pomlin_program::ir::{Block, Draw, Expr, Place, Procedure, Site, Statement, StatementKind, Thread, VariableId};
+use pomlin_program::ir::{Block, Expr, Place, Statement, StatementKind, Thread, VariableId};
 
+use super::compiler::Compiler;
+use super::layout::{as_assignment, entry, length};
+use crate::condition::Condition;
 use crate::draw;
-use crate::expression::Translator;
-use crate::limits::{Clock, Tally};
-use crate::model::{Location, Mode, Model, Update, conjunction};
-use crate::names::Names;
+use crate::model::{Location, Mode, Update, conjunction};
 use crate::refusal::{Obstacle, Refusal};
-use crate::term::{Condition, Term};
-use crate::turns::Turns;
-use crate::value::Value;
-use crate::variables::Variables;
-use crate::writes::{Target, Writes};
 
-pub(crate) struct Compiler<'a> {
-    procedure: &'a Procedure,
-    pub translator: Translator,
-    pub model: Model,
-    pub names: Names,
-    /// For a model of the `uniform` scheduler.
-    pub turns: Option<Turns>,
-    /// Each copy of a `while`, with the start of its body.
-    pub rounds: Vec<(Site, Location)>,
-    describe: &'a dyn Fn(Site) -> String,
-    /// The statement being written, for a refusal to name.
-    pub site: Site,
-    /// The path of the thread being written, such as `_2_1`.
-    path: String,
-}
-
-/// The head of a `for`.
-struct Range<'a> {
+struct ForHead<'a> {
     index: VariableId,
     from: &'a Expr,
     to: &'a Expr,
@@ -39,44 +17,7 @@ struct Range<'a> {
     flag: Option<VariableId>,
 }
 
-fn length(block: &[Statement]) -> usize {
-    let own = |statement: &Statement| match &statement.kind {
-        StatementKind::Parallel(_) => 2,
-        StatementKind::Atomic { body, .. } if as_assignment(body).is_some() => 1,
-        StatementKind::For { body, .. } | StatementKind::Atomic { body, .. } => 2 + length(body),
-        other => 1 + other.blocks().into_iter().map(|block| length(block)).sum::<usize>(),
-    };
-    block.iter().map(own).sum()
-}
-
-/// The writes of an atomic step that one command can take.
-fn as_assignment(body: &[Statement]) -> Option<&[(Place, Expr)]> {
-    match body {
-        [] => Some(&[]),
-        [Statement { kind: StatementKind::Assign(pairs), .. }] => Some(pairs),
-        _ => None,
-    }
-}
-
-/// Where to go to run a block that is written at `at` and followed by `next`.
-fn entry(block: &[Statement], at: Location, next: Location) -> Location {
-    if block.is_empty() { next } else { at }
-}
-
-impl<'a> Compiler<'a> {
-    pub(crate) fn new(
-        procedure: &'a Procedure,
-        variables: Variables,
-        mut names: Names,
-        clock: Clock,
-        describe: &'a dyn Fn(Site) -> String,
-    ) -> Self {
-        let model = Model::new(names.fresh("mode"));
-        let translator = Translator::new(variables, clock);
-        let (turns, rounds) = Default::default();
-        Compiler { procedure, translator, model, names, turns, rounds, describe, site: Site(0), path: String::new() }
-    }
-
+impl Compiler<'_> {
     pub(crate) fn write_procedure(&mut self) -> Result<(), Refusal> {
         let body = &self.procedure.body;
         let start = self.model.module(self.names.fresh("main"), self.names.fresh("pc"), length(body), false);
@@ -110,13 +51,7 @@ impl<'a> Compiler<'a> {
         match &statement.kind {
             StatementKind::Skip => self.jump(at, &Condition::TRUE, next),
             StatementKind::Assign(pairs) => self.assign(pairs, &Condition::TRUE, at, next),
-            StatementKind::Fill { array, value } => {
-                let value = self.translator.value(value);
-                let cells = 0..self.translator.variables.values[array.0 as usize].len() as i64;
-                let targets: Vec<_> = cells.map(|cell| (*array, Term::number(cell))).collect();
-                let safe = self.unless(&value.fails, at)?;
-                self.write(targets.iter().map(|target| (target, &value)).collect(), &safe, at, next)
-            }
+            StatementKind::Fill { array, value } => self.fill(*array, value, at, next),
             StatementKind::Draw { target, draw } => self.draw(target, draw, at, next),
             StatementKind::Assert(condition) => {
                 let condition = self.translator.value(condition);
@@ -153,7 +88,7 @@ impl<'a> Compiler<'a> {
             }
             StatementKind::For { index, from, to, body } => {
                 let flag = self.procedure.as_loop(statement).and_then(|view| view.flag);
-                self.for_loop(&Range { index: *index, from, to, flag }, body, at, next)
+                self.for_loop(&ForHead { index: *index, from, to, flag }, body, at, next)
             }
             StatementKind::Parallel(threads) => self.parallel(threads, at, next),
             StatementKind::Atomic { guard, body } => {
@@ -173,23 +108,13 @@ impl<'a> Compiler<'a> {
                 for (parameter, argument) in arguments {
                     match self.translator.value(argument).literal {
                         Some(constant) => self.translator.variables.fix(*parameter, constant),
-                        None => pairs.push((Place { variable: *parameter, index: None }, argument.clone())),
+                        None => pairs.push((Place::scalar(*parameter), argument.clone())),
                     }
                 }
                 self.assign(&pairs, &Condition::TRUE, at, entry(body, at.after(1), next))?;
                 self.block(body, at.after(1), next)
             }
         }
-    }
-
-    fn jump(&mut self, at: Location, guard: &Condition, next: Location) -> Result<(), Obstacle> {
-        self.model.command("", at, guard, &[Update::jump(next)])
-    }
-
-    /// Adds the command that fails, and returns the condition for not failing.
-    fn unless(&mut self, fails: &Condition, at: Location) -> Result<Condition, Obstacle> {
-        self.jump(at, fails, Location { mode: Mode::Failed, ..at })?;
-        Ok(fails.not())
     }
 
     fn test(&mut self, test: &Expr, at: Location, [passed, failed]: [Location; 2]) -> Result<(), Obstacle> {
@@ -222,66 +147,9 @@ impl<'a> Compiler<'a> {
         self.block(right, second, next)
     }
 
-    fn target(&mut self, place: &Place) -> (Target, Condition) {
-        let index = place.index.as_ref().map(|index| self.translator.index(place.variable, index));
-        let (index, fails) = index.unwrap_or((Term::number(0), Condition::FALSE));
-        ((place.variable, index), fails)
-    }
-
-    /// The thread is blocked unless the `guard` holds.
-    fn assign(
-        &mut self,
-        pairs: &[(Place, Expr)],
-        guard: &Condition,
-        at: Location,
-        next: Location,
-    ) -> Result<(), Obstacle> {
-        let (mut writes, mut fails, mut bytes) = (Vec::new(), Condition::FALSE, Tally::default());
-        for (place, value) in pairs {
-            let ((target, bad_index), value) = (self.target(place), self.translator.value(value));
-            fails = fails.or(&bad_index).or(&value.fails);
-            bytes.add(target.1.bytes() + value.bytes())?;
-            writes.push((target, value));
-        }
-        self.unless(&guard.and(&fails), at)?;
-        self.write(writes.iter().map(|(target, value)| (target, value)).collect(), &guard.and(&fails.not()), at, next)
-    }
-
-    fn write(
-        &mut self,
-        writes: Vec<(&Target, &Value)>,
-        guard: &Condition,
-        at: Location,
-        next: Location,
-    ) -> Result<(), Obstacle> {
-        if *guard == Condition::FALSE {
-            return Ok(());
-        }
-        let Writes { writes, in_range } = Writes::guarded(&self.translator, writes)?;
-        self.model.command("", at, &guard.and(&in_range), &[Update { writes, ..Update::jump(next) }])
-    }
-
-    fn draw(&mut self, place: &Place, draw: &Draw, at: Location, next: Location) -> Result<(), Obstacle> {
-        let (target, bad_index) = self.target(place);
-        let storage = self.translator.variables.storage(place.variable);
-        let width = storage.map_or(1, |storage| (storage.high - storage.low) / storage.scale + 1);
-        let (cases, fails) = draw::cases(&mut self.translator, draw, width)?;
-        let safe = self.unless(&bad_index.or(&fails), at)?;
-        for case in cases.into_iter().filter(|_| safe != Condition::FALSE) {
-            let (mut updates, mut bytes) = (Vec::new(), Tally::default());
-            for (probability, value) in case.results {
-                let update = Update { probability, writes: Writes::clamped(&self.translator, &target, &value)?, next };
-                bytes.add(update.bytes())?;
-                updates.push(update);
-            }
-            self.model.command("", at, &safe.and(&case.guard), &updates)?;
-        }
-        Ok(())
-    }
-
     fn for_loop(
         &mut self,
-        &Range { index, from, to, flag }: &Range<'_>,
+        &ForHead { index, from, to, flag }: &ForHead<'_>,
         body: &Block,
         at: Location,
         next: Location,
