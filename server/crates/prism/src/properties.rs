@@ -27,6 +27,8 @@ pub(crate) struct Properties<'a> {
     pub laid_out: &'a dyn Fn(&Expr) -> Expr,
     /// That the run is the first try, if the model makes more than one.
     pub first_try: Option<String>,
+    /// Whether some query, written or still to come, may add a stop.
+    pub may_stop: bool,
     pub stops: Vec<Stop>,
     /// The labels and rewards of the query being written.
     pub definitions: Vec<String>,
@@ -156,16 +158,15 @@ impl Properties<'_> {
         let (payment, paid) = match (&measure.given, &measure.when) {
             (Some(condition), _) => {
                 let condition = self.test(condition)?;
-                let operator =
-                    self.rewards(name, &format!("  {} : {real};", conjunction([ending.as_str(), &condition])));
+                let payment = self.on_leaving(conjunction([ending.as_str(), &condition]));
+                let operator = self.rewards(name, &format!("  {payment} : {real};"));
                 let paid = self.label(&format!("{name}_paid"), &conjunction([ended.as_str(), &condition]));
                 return Ok(marked(both(&operator, &format!("F {paid}"))));
             }
             (None, Some(_)) if is_signed => return Err(Omission::NegativeAtStop),
             (None, Some(moment)) => {
                 let stop = Stop::new(name, self.stop_test(moment)?, self.names);
-                // Storm drops an action that can never be taken, and refuses a reward structure with nothing left.
-                let texts = (format!("true : 0;\n  [{}] true", stop.action), format!("{}=1", stop.flag));
+                let texts = (on_step(&stop.action, "true"), format!("{}=1", stop.flag));
                 self.stops.push(stop);
                 texts
             }
@@ -173,7 +174,7 @@ impl Properties<'_> {
             (None, None) if is_signed && self.first_try.is_none() => {
                 return Ok(marked(both(&self.rewards(name, &format!("  {ended} : {real};")), "S")));
             }
-            (None, None) => (self.at_first(&[&ending]), self.at_first(&[&ended])),
+            (None, None) => (self.on_leaving(self.at_first(&[&ending])), self.at_first(&[&ended])),
         };
         let operator = self.rewards(name, &format!("  {payment} : {real};"));
         // PRISM has no least total reward. But nothing more need be paid from where a scheduler can avoid it for
@@ -184,6 +185,12 @@ impl Properties<'_> {
             formula(&operator, "min", &settled),
             formula(&operator, "max", if is_signed { &settled } else { "C" }),
         ]))
+    }
+
+    /// What a reward must stand after to be paid once, in a state that passes `test` and that one plain command leaves.
+    /// The reward of a state is paid for each step from it, so also for a stop, which stays there.
+    fn on_leaving(&self, test: String) -> String {
+        if self.may_stop { on_step("", &test) } else { test }
     }
 
     fn may_be_negative(&self, measure: &FullMeasure, amount: &Expr) -> bool {
@@ -228,4 +235,10 @@ impl Properties<'_> {
         self.definitions.push(format!("rewards \"{name}\"\n{lines}\nendrewards"));
         reward(name)
     }
+}
+
+/// What a reward must stand after to be paid for each step with this action, from a state that passes `test`.
+/// Storm drops an action that can never be taken, and refuses a reward structure with nothing left, so a 0 comes first.
+fn on_step(action: &str, test: &str) -> String {
+    format!("true : 0;\n  [{action}] {test}")
 }

@@ -100,6 +100,7 @@ pub fn translate(
         rounds: &rounds,
         laid_out: &laid_out,
         first_try: restart.as_ref().map(Restart::is_first_try),
+        may_stop: queries.iter().flatten().any(|measure| measure.is_mean() && measure.when.is_some()),
         stops: Vec::new(),
         definitions: Vec::new(),
     };
