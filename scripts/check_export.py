@@ -177,7 +177,11 @@ class Checker:
 
     def check_file(self, path: Path) -> None:
         options = [f"--schedulers={self.arguments.schedulers}"] if self.arguments.schedulers else []
-        procedures = pomlin(self.arguments.binary, "analyze", str(path), *options).get("procedures")
+        report = pomlin(self.arguments.binary, "analyze", str(path), *options)
+        # It leaves bounds that any figure would meet.
+        for crash in (each for each in report.get("diagnostics", []) if each["code"] == "internal-error"):
+            self.report("WRONG", str(path), crash["message"])
+        procedures = report.get("procedures")
         if not procedures:
             self.report("WRONG", str(path), "there is nothing to compare")
         for procedure in procedures or []:
