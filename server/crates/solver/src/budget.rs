@@ -198,6 +198,16 @@ impl Meter {
         if self.budget.max_work == 0 { Err(Limit::Time) } else { self.budget.check() }
     }
 
+    /// Pays ahead for a step that nothing can interrupt, and fails if that would end after the deadline.
+    pub(crate) fn spend_at_once(&mut self, work: usize) -> Result<(), Limit> {
+        self.spend(work)?;
+        if Duration::from_nanos(work as u64) > self.budget.deadline.saturating_duration_since(Instant::now()) {
+            self.budget.ran_short.store(true, Ordering::Relaxed);
+            return Err(Limit::Time);
+        }
+        Ok(())
+    }
+
     pub(crate) fn forgoes_long_fractions(&self) -> bool {
         self.budget.forgoes_long_fractions
     }

@@ -5,9 +5,10 @@
 
 use crate::budget::{Limit, Meter};
 use crate::components::NONE;
-use crate::graph::{Graph, Reverse, Sketch};
+use crate::graph::{Graph, Reverse};
 use crate::model::{ActionId, Edge, State};
 use crate::objective::Objective;
+use crate::sketch::Sketch;
 use crate::worth::{Valuation, Worth};
 
 /// The nodes of a component that need arithmetic. All that their actions lead to is finite.
@@ -25,7 +26,7 @@ pub(crate) struct Open<'a, Finite> {
 
 #[derive(Clone)]
 pub(crate) enum Origin<Finite> {
-    Action { action: ActionId, leaves: bool },
+    Action(ActionId),
     Staying(Finite),
 }
 
@@ -66,11 +67,16 @@ pub(crate) fn settle<'a, V: Valuation>(
         return Ok(None);
     }
     let sketch = Sketch { can_linger: objective.can_linger(), ..Sketch::default() };
+    if count as usize == settled.len() && !allowed.contains(&false) {
+        let Collapsed { graph, leaks, origins, .. } = collapsed;
+        let sketch = Sketch { graph, leaks, ..sketch };
+        return Ok(Some(Open { sketch, origins, states, nodes, component_of: &components.of, component }));
+    }
     let mut open = Open { sketch, origins: Vec::new(), states, nodes, component_of: &components.of, component };
     for node in (0..settled.len()).filter(|&node| settled[node].is_none()) {
         for action in collapsed.graph.actions(node).filter(|&action| allowed[action]) {
             let mut leak = 1.0;
-            if let Origin::Action { action, .. } = collapsed.origins[action] {
+            if let Origin::Action(action) = collapsed.origins[action] {
                 leak = 0.0;
                 for edge in objective.model.edges_of(action) {
                     match open.node_of(edge.target) {
@@ -92,6 +98,8 @@ pub(crate) fn settle<'a, V: Valuation>(
 struct Collapsed<Finite> {
     graph: Graph,
     origins: Vec<Origin<Finite>>,
+    /// As those of a [`Sketch`].
+    leaks: Vec<f64>,
     /// The best value that an edge out of the component, or staying in it, gives.
     best_exit: Option<Worth<Finite>>,
     /// Whether there is a cost, or an exit that may be worse than the best.
@@ -121,6 +129,7 @@ impl<Finite: Clone + PartialEq> Collapsed<Finite> {
         let mut collapsed = Collapsed {
             graph: Graph::default(),
             origins: Vec::new(),
+            leaks: Vec::new(),
             best_exit: None,
             is_uneven: false,
             has_costs: false,
@@ -131,15 +140,15 @@ impl<Finite: Clone + PartialEq> Collapsed<Finite> {
             for action in actions.filter(|&action| !ends.is_inside(action)) {
                 let edges = model.edges_of(action);
                 meter.spend(4 * edges.len())?;
-                let (mut leaves, mut is_trap) = (false, false);
+                let (mut leak, mut is_trap) = (0.0, false);
                 for edge in edges {
                     if components.of[edge.target as usize] == component {
                         collapsed.graph.edges.push(Edge { target: nodes[edge.target as usize], ..*edge });
                     } else {
                         let worth = values.value(edge.target);
-                        leaves = true;
+                        leak += model.weights[edge.weight].estimate;
                         is_trap |= matches!(worth, Worth::NegativeInfinity);
-                        if collapsed.best_exit.as_ref() != Some(worth) {
+                        if collapsed.is_news(worth) {
                             let worth = worth.clone();
                             collapsed.note_exit(values, worth);
                         }
@@ -151,7 +160,8 @@ impl<Finite: Clone + PartialEq> Collapsed<Finite> {
                     collapsed.graph.abandon_action();
                 } else {
                     collapsed.graph.end_action();
-                    collapsed.origins.push(Origin::Action { action, leaves });
+                    collapsed.origins.push(Origin::Action(action));
+                    collapsed.leaks.push(leak);
                 }
             }
             let staying = end_of(*leader).map(|end| values.worth_of(objective.staying(end)));
@@ -161,6 +171,7 @@ impl<Finite: Clone + PartialEq> Collapsed<Finite> {
                 if let Worth::Finite(value) = worth {
                     collapsed.graph.end_action();
                     collapsed.origins.push(Origin::Staying(value));
+                    collapsed.leaks.push(1.0);
                 }
             }
             collapsed.graph.end_node();
@@ -169,11 +180,17 @@ impl<Finite: Clone + PartialEq> Collapsed<Finite> {
         Ok(collapsed)
     }
 
-    fn note_exit(&mut self, values: &mut impl Valuation<Finite = Finite>, worth: Worth<Finite>) {
-        // Costs make the best exit useless unless it is infinite, and comparing is not free.
-        if self.has_costs && matches!(self.best_exit, Some(Worth::Finite(_))) && worth != Worth::Infinity {
-            return;
+    /// Whether an exit must be compared with the best, which is not free.
+    #[inline]
+    fn is_news(&self, worth: &Worth<Finite>) -> bool {
+        match &self.best_exit {
+            // Costs make the best exit useless unless it is infinite.
+            Some(Worth::Finite(_)) if self.has_costs => matches!(worth, Worth::Infinity),
+            best => best.as_ref() != Some(worth),
         }
+    }
+
+    fn note_exit(&mut self, values: &mut impl Valuation<Finite = Finite>, worth: Worth<Finite>) {
         let order = self.best_exit.as_ref().map(|best| values.compare(&worth, best));
         self.is_uneven |= order.is_some_and(|order| order.is_ne());
         if order.is_none_or(|order| order.is_gt()) {
@@ -205,14 +222,14 @@ impl<Finite: Clone + PartialEq> Collapsed<Finite> {
         }
         if !self.has_costs {
             let is_exit = |edge: &&Edge| objective.structure.components.of[edge.target as usize] != component;
-            let is_perfect = |origin: &Origin<Finite>| match origin {
+            let is_perfect = |(origin, &leak): (&Origin<Finite>, &f64)| match origin {
                 Origin::Staying(value) => matches!(&best, Worth::Finite(best) if best == value),
-                Origin::Action { action, leaves } => {
+                Origin::Action(action) => {
                     let mut exits = objective.model.edges_of(*action).iter().filter(is_exit);
-                    !leaves || exits.all(|edge| *values.value(edge.target) == best)
+                    leak == 0.0 || exits.all(|edge| *values.value(edge.target) == best)
                 }
             };
-            let mut perfect: Vec<bool> = self.origins.iter().map(is_perfect).collect();
+            let mut perfect: Vec<bool> = self.origins.iter().zip(&self.leaks).map(is_perfect).collect();
             let reaching_best = settled.iter_mut().zip(reverse.prune(&mut perfect)).filter(|(_, reaches)| *reaches);
             reaching_best.for_each(|(value, _)| *value = Some(best.clone()));
         }
@@ -221,7 +238,7 @@ impl<Finite: Clone + PartialEq> Collapsed<Finite> {
 
     /// The nodes from which some policy leaves with probability 1, and the actions that it may use.
     fn surely_leaving(&self, reverse: &Reverse<'_>, allowed: &mut [bool]) -> Vec<bool> {
-        let leaves = |action: usize| !matches!(self.origins[action], Origin::Action { leaves: false, .. });
+        let leaves = |action: usize| self.leaks[action] > 0.0;
         loop {
             let safe = reverse.prune(allowed);
             let ways_out = reverse.attract(|action| allowed[action], leaves);

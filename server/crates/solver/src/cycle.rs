@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use dashu_base::UnsignedAbs;
+use dashu_base::{BitTest, UnsignedAbs};
 use rustc_hash::FxHashMap;
 
 use crate::budget::{Limit, Meter};
@@ -28,15 +28,16 @@ impl Cycles {
         Cycles { lumping, eliminator: Eliminator::default(), nodes: Vec::new() }
     }
 
+    /// Returns the work for each state, as [`Spent`](crate::reach::Spent) counts it.
     pub fn solve(
         &mut self,
         values: &mut Values,
         objective: &Objective<'_>,
         component: u32,
         meter: &mut Meter,
-    ) -> Result<(), Limit> {
+    ) -> Result<f64, Limit> {
         let Some(mut open) = collapse::settle(values, objective, component, &mut self.nodes, meter)? else {
-            return Ok(());
+            return Ok(0.0);
         };
         let system = equations(values, objective.model, &mut open, meter)?;
         let Certified { solution, class_of } = certify::solve(&system, self.lumping, &mut self.eliminator, meter)?;
@@ -54,7 +55,8 @@ impl Cycles {
                 values.set(state, Worth::Finite(fractions[class].clone()));
             }
         }
-        Ok(())
+        let words = fractions.iter().map(|fraction| fraction.numerator.bit_len() / 64).sum::<usize>() as f64;
+        Ok(words * words / fractions.len() as f64 / open.states.len() as f64)
     }
 }
 
@@ -72,7 +74,7 @@ fn equations(
         for row in sketch.graph.actions(node) {
             constants.push(match &open.origins[row] {
                 Origin::Staying(fraction) => Fraction::clone(fraction),
-                Origin::Action { action, .. } => {
+                Origin::Action(action) => {
                     let edges = model.edges_of(*action);
                     *denominator = values.fractions.common_denominator(*denominator, edges);
                     let constant = match sketch.leaks[row] > 0.0 || values.has_cost(edges) {

@@ -4,12 +4,11 @@ use dashu_base::{BitTest, UnsignedAbs};
 
 use crate::budget::{Limit, Meter};
 use crate::chain;
-use crate::components::NONE;
 use crate::equations::Equations;
 use crate::fractions::{Fraction, Fractions, WHOLE};
-use crate::graph::Sketch;
-use crate::model::{Edge, Model, START, State};
+use crate::model::{Model, START, State};
 use crate::ratio::{Ratio, scaled_float};
+use crate::sketch::Sketch;
 use crate::structure::Structure;
 use crate::system::{Scales, System};
 use crate::weights::CERTAIN;
@@ -50,12 +49,8 @@ impl Distribution {
                 flow.masses[state as usize] = mass;
             }
             if structure.is_cyclic(model, component) {
-                nodes.resize(model.state_count(), NONE);
-                states.iter().zip(0..).for_each(|(&state, node)| nodes[state as usize] = node);
-                let node_of = |state: State| {
-                    (structure.components.of[state as usize] == component).then(|| nodes[state as usize])
-                };
-                flow.circulate(model, states, node_of, meter)?;
+                let sketch = Sketch::of_chain(model, &structure.components, component, &mut nodes);
+                flow.circulate(model, states, sketch, meter)?;
             }
             for &state in states {
                 bytes += flow.masses[state as usize].bytes();
@@ -72,25 +67,9 @@ impl Distribution {
     }
 
     /// Turns the mass that enters each state of a cycle into the mass that passes through it.
-    fn circulate(
-        &mut self,
-        model: &Model,
-        states: &[State],
-        node_of: impl Fn(State) -> Option<u32>,
-        meter: &mut Meter,
-    ) -> Result<(), Limit> {
-        let (mut sketch, mut denominators) = (Sketch::default(), Vec::new());
-        for edges in states.iter().map(|&state| model.edges_from(state)) {
-            let leaving = edges.iter().filter(|edge| node_of(edge.target).is_none());
-            sketch.leaks.push(leaving.map(|edge| model.weights[edge.weight].estimate).sum());
-            sketch
-                .graph
-                .edges
-                .extend(edges.iter().filter_map(|edge| Some(Edge { target: node_of(edge.target)?, ..*edge })));
-            sketch.graph.end_action();
-            sketch.graph.end_node();
-            denominators.push(self.fractions.common_denominator(WHOLE, edges));
-        }
+    fn circulate(&mut self, model: &Model, states: &[State], sketch: Sketch, meter: &mut Meter) -> Result<(), Limit> {
+        let denominators =
+            states.iter().map(|&state| self.fractions.common_denominator(WHOLE, model.edges_from(state))).collect();
         let masses: Vec<Fraction> = states.iter().map(|&state| self.masses[state as usize].clone()).collect();
         let scales = Scales::new(denominators, &mut self.fractions);
         let system = System::new(sketch, &masses, &scales, &model.weights, &mut self.fractions);

@@ -6,38 +6,79 @@
 //! that is worth more, it is a lower one. The sum `x + d` is never formed in the check, so its error
 //! is that of `d`, and a chain that takes a billion steps to leave loses no more than a few digits.
 
-use std::rc::Rc;
-
 use crate::budget::{Limit, Meter};
 use crate::collapse::{self, Open, Origin};
 use crate::elimination::Eliminator;
-use crate::graph::Sketch;
-use crate::guess::{Guess, Problem};
+use crate::guess::{Guess, Iteration, Problem};
+use crate::krylov;
 use crate::model::{Model, START, State};
 use crate::objective::Objective;
 use crate::ratio::Payoff;
 use crate::rounding::{Drift, Rounding, TINY};
 use crate::side::Side;
+use crate::sketch::Sketch;
 use crate::worth::{Valuation, Worth};
 
-/// How far each step of a correction pushes outwards, relative to the values next to it. The first
-/// that passes the check is taken, and sweeps cannot be as fine as elimination.
-const MARGINS: [f64; 3] = [1e-26, 1e-21, 2e-17];
-/// The last resorts, relative to the greatest value of the cycle.
-const COARSE_MARGINS: [f64; 2] = [1e-16, 1e-13];
+/// How far each step of a correction pushes outwards.
+#[derive(Clone, Copy)]
+enum Margin {
+    /// This part of the values next to it.
+    Local(f64),
+    /// This part of the greatest value of the cycle.
+    Global(f64),
+}
+
+impl Margin {
+    /// Those that a way of solving is fine enough for. The first that passes the check is taken.
+    fn within_reach_of(iteration: Option<Iteration>) -> impl Iterator<Item = Margin> {
+        let fine: &[Margin] = match iteration {
+            None => &[Margin::Local(1e-26), Margin::Local(1e-21), Margin::Local(2e-17)],
+            Some(Iteration::Sweeps) => &[Margin::Local(2e-17)],
+            Some(Iteration::Krylov) => &[Margin::Global(1e-19)],
+        };
+        fine.iter().copied().chain([Margin::Global(1e-16), Margin::Global(1e-13)])
+    }
+}
+
+/// Bounds that are further apart than this part of the value hide its leading digits.
+const RELATIVE_WIDTH: f64 = 1e-6;
 
 pub(crate) struct Enclosure {
     sides: [Side; 2],
+    /// Whether a Krylov method had a part in it.
+    is_rough: bool,
 }
 
 impl Enclosure {
     /// `None` if doubles cannot hold the values, or if no correction passes the check.
     pub fn new(objective: &Objective<'_>, meter: &mut Meter) -> Result<Option<Self>, Limit> {
+        let quick = Self::by(Iteration::Krylov, objective, meter)?;
+        let best = match quick.is_rough && !quick.has_leading_digits() {
+            true => Self::by(Iteration::Sweeps, objective, meter).ok().filter(Self::holds).unwrap_or(quick),
+            false => quick,
+        };
+        Ok(Some(best).filter(Self::holds))
+    }
+
+    fn holds(&self) -> bool {
+        self.sides.iter().all(|side| !side.has_failed)
+    }
+
+    fn has_leading_digits(&self) -> bool {
+        self.holds()
+            && match self.sides.each_ref().map(|side| side.value(START)) {
+                [Worth::Finite(lower), Worth::Finite(upper)] => upper - lower <= RELATIVE_WIDTH * lower.abs(),
+                _ => true,
+            }
+    }
+
+    fn by(iteration: Iteration, objective: &Objective<'_>, meter: &mut Meter) -> Result<Self, Limit> {
         let (model, structure) = (objective.model, objective.structure);
         let mut sides = [Rounding::Down, Rounding::Up].map(|rounding| Side::new(objective, rounding));
         let (mut nodes, mut eliminator) = (Vec::new(), Eliminator::default());
-        let estimates: Rc<[f64]> = model.weights.all().iter().map(|weight| weight.estimate).collect();
-        for component in 0..structure.components.count() {
+        let estimates = model.weights.estimates();
+        let mut is_rough = false;
+        'components: for component in 0..structure.components.count() {
             let mut cycle: Option<Cycle> = None;
             for side in &mut sides {
                 if !structure.is_cyclic(model, component) {
@@ -48,16 +89,20 @@ impl Enclosure {
                     // Both sides nearly always leave the same equations open.
                     let sketch = Sketch { estimates: estimates.clone(), ..std::mem::take(&mut open.sketch) };
                     cycle.take_if(|cycle| cycle.sketch.graph != sketch.graph);
-                    let cycle =
-                        cycle.get_or_insert_with(|| Cycle { guess: Guess::thorough(&sketch), sketch, x: Vec::new() });
+                    let cycle = cycle.get_or_insert_with(|| Cycle {
+                        guess: Guess::thorough(&sketch, iteration),
+                        sketch,
+                        x: Vec::new(),
+                    });
                     cycle.solve(side, &open, model, &mut eliminator, meter)?;
+                    is_rough |= cycle.guess.iteration() == Some(Iteration::Krylov);
                 }
                 if side.has_failed {
-                    return Ok(None);
+                    break 'components;
                 }
             }
         }
-        Ok(Some(Enclosure { sides }))
+        Ok(Enclosure { sides, is_rough })
     }
 
     pub fn of_start(&self) -> [Payoff; 2] {
@@ -98,13 +143,10 @@ impl Cycle {
             self.guess.improve(&problem, &mut self.x, eliminator, meter)?;
         }
         let advantages = side.advantages(open, &self.sketch, model, &self.x);
-        let greatest = self.x.iter().fold(0.0, |greatest, value| value.abs().max(greatest));
-        let fine = MARGINS[if self.guess.is_dense { MARGINS.len() - 1 } else { 0 }..].iter().map(|&part| (part, 0.0));
         let mut correction = vec![0.0; nodes];
-        for (relative, absolute) in fine.chain(COARSE_MARGINS.map(|part| (0.0, part * greatest))) {
+        for margin in Margin::within_reach_of(self.guess.iteration()) {
             meter.spend(8 * (nodes + self.sketch.graph.edges.len()))?;
-            let margins: Vec<f64> =
-                (0..nodes).map(|node| self.margin(node, relative, &advantages) + absolute).collect();
+            let margins = self.margins(margin, &advantages);
             let mut constants = advantages.clone();
             for (node, margin) in margins.iter().enumerate() {
                 constants[self.sketch.graph.actions(node)]
@@ -128,11 +170,21 @@ impl Cycle {
         Ok(())
     }
 
-    /// More than the check at a node can lose to rounding.
-    fn margin(&self, node: usize, relative: f64, advantages: &[f64]) -> f64 {
-        let edges = self.sketch.graph.edges_from(node);
-        let nearby = edges.iter().fold(self.x[node].abs(), |most, edge| self.x[edge.target as usize].abs().max(most));
-        relative * nearby + 1e-6 * advantages[self.guess.policy[node] as usize].abs() + 1e9 * TINY
+    /// For each node, more than the check there can lose to rounding.
+    fn margins(&self, margin: Margin, advantages: &[f64]) -> Vec<f64> {
+        let greatest = krylov::greatest(&self.x);
+        let nearby = |node: usize| {
+            let targets = self.sketch.graph.edges_from(node).iter().map(|edge| self.x[edge.target as usize].abs());
+            targets.fold(self.x[node].abs(), f64::max)
+        };
+        let at = |node: usize| {
+            let push = match margin {
+                Margin::Local(part) => part * nearby(node),
+                Margin::Global(part) => part * greatest,
+            };
+            push + 1e-6 * advantages[self.guess.policy[node] as usize].abs() + 1e9 * TINY
+        };
+        (0..self.x.len()).map(at).collect()
     }
 
     /// Whether `x + correction` is on the right side of the values.
@@ -152,7 +204,7 @@ impl Cycle {
             drift.add_exact(advantages[row]);
             match open.origins[row] {
                 Origin::Staying(_) => drift.add(1.0, 0.0, correction[node]),
-                Origin::Action { action, .. } => {
+                Origin::Action(action) => {
                     for edge in model.edges_of(action) {
                         let onward = open.node_of(edge.target).map_or(0.0, |target| correction[target]);
                         drift.add(model.weights[edge.weight].estimate, onward, correction[node]);

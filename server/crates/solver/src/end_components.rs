@@ -6,8 +6,7 @@ use fixedbitset::FixedBitSet;
 use crate::budget::{Limit, Meter};
 use crate::components::{Components, NONE};
 use crate::graph::{Graph, Reverse};
-use crate::model::ThreadId;
-use crate::model::{ActionId, Edge, Kind, Model, State};
+use crate::model::{ActionId, Edge, Kind, Model, State, ThreadId};
 
 #[derive(Debug)]
 pub struct EndComponent {

@@ -12,18 +12,19 @@ use crate::values::Values;
 pub use crate::values::Worth;
 use crate::worth::Valuation;
 
+const BYTES_WORTH_FREEING: usize = 100_000;
+
 /// Solves objectives on one model, and keeps its tables from one to the next.
 pub struct Solver {
     values: Values,
     cycles: Cycles,
     meter: Meter,
-    /// The bytes of fractions that sums outside cycles have read.
-    bytes_summed: usize,
+    spent: Spent,
 }
 
 impl Solver {
     pub fn new(model: &Model, lumping: bool, meter: Meter) -> Self {
-        Solver { values: Values::new(model), cycles: Cycles::new(lumping), meter, bytes_summed: 0 }
+        Solver { values: Values::new(model), cycles: Cycles::new(lumping), meter, spent: Spent::default() }
     }
 
     /// Values these components, in order. States in any others must be worth 0, or be cleared.
@@ -36,15 +37,18 @@ impl Solver {
         let (model, structure) = (objective.model, objective.structure);
         self.meter.hold(self.values.bytes())?;
         if structure.is_cyclic(model, component) {
-            return self.cycles.solve(&mut self.values, objective, component, &mut self.meter);
+            self.spent.cycle_work_per_state =
+                self.cycles.solve(&mut self.values, objective, component, &mut self.meter)?;
+            return Ok(());
         }
+        self.spent.cycle_work_per_state = 0.0;
         let state = structure.components.members(component)[0];
         let mut best = None;
         for action in model.actions(state) {
             let worth = self.action_worth(model, action);
             let size = if let Worth::Finite(fraction) = &worth { fraction.bytes() } else { 0 };
             self.meter.spend(size * model.edges_of(action).len())?;
-            self.bytes_summed += size * model.edges_of(action).len();
+            self.spent.bytes_summed += size * model.edges_of(action).len();
             if best.as_ref().is_none_or(|best| self.compare(&worth, best).is_gt()) {
                 best = Some(worth);
             }
@@ -82,7 +86,7 @@ impl Solver {
 pub(crate) struct ValueOfStart<'a> {
     objective: &'a Objective<'a>,
     solver: Solver,
-    /// For each state, the edges into it from states that have no value yet.
+    /// For each state, the edges into it from states that have no value yet. Empty while the values take little room.
     uses: Vec<u32>,
     next_component: u32,
 }
@@ -90,31 +94,41 @@ pub(crate) struct ValueOfStart<'a> {
 impl<'a> ValueOfStart<'a> {
     pub fn new(objective: &'a Objective<'a>, mut solver: Solver) -> Self {
         solver.values.take_costs_from(objective);
-        let mut uses = vec![0u32; objective.model.state_count()];
-        objective.model.edges.iter().for_each(|edge| uses[edge.target as usize] += 1);
-        uses[START as usize] += 1;
-        ValueOfStart { objective, solver, uses, next_component: 0 }
+        ValueOfStart { objective, solver, uses: Vec::new(), next_component: 0 }
     }
 
     /// With a forecast, it stops as soon as that puts the end out of reach.
     pub fn resume(&mut self, meter: Meter, forecast: Option<&Forecast>) -> Result<Payoff, Limit> {
-        let (model, components) = (self.objective.model, &self.objective.structure.components);
-        let solver = &mut self.solver;
-        solver.meter = meter;
-        while self.next_component < components.count() {
+        self.solver.meter = meter;
+        while self.next_component < self.objective.structure.components.count() {
             if let Some(forecast) = forecast {
-                let spent = Spent { bytes_summed: solver.bytes_summed, bytes_kept: solver.values.fractions.bytes() };
+                let spent = Spent { bytes_kept: self.solver.values.fractions.bytes(), ..self.solver.spent };
                 forecast.check(self.next_component, spent)?;
             }
-            solver.solve_component(self.objective, self.next_component)?;
-            for edge in components.members(self.next_component).iter().flat_map(|&state| model.edges_from(state)) {
-                self.uses[edge.target as usize] -= 1;
-                if self.uses[edge.target as usize] == 0 {
-                    solver.clear(edge.target);
-                }
+            self.solver.solve_component(self.objective, self.next_component)?;
+            if !self.uses.is_empty() {
+                self.release(self.next_component);
+            } else if self.solver.values.bytes() > BYTES_WORTH_FREEING {
+                self.uses = vec![0; self.objective.model.state_count()];
+                self.objective.model.edges.iter().for_each(|edge| self.uses[edge.target as usize] += 1);
+                self.uses[START as usize] += 1;
+                (0..=self.next_component).for_each(|component| self.release(component));
             }
             self.next_component += 1;
         }
-        Ok(solver.payoff(solver.value(START)))
+        Ok(self.solver.payoff(self.solver.value(START)))
+    }
+
+    /// Drops the values that only this component still needed.
+    #[inline]
+    fn release(&mut self, component: u32) {
+        for &state in self.objective.structure.components.members(component) {
+            for edge in self.objective.model.edges_from(state) {
+                self.uses[edge.target as usize] -= 1;
+                if self.uses[edge.target as usize] == 0 {
+                    self.solver.clear(edge.target);
+                }
+            }
+        }
     }
 }

@@ -235,7 +235,7 @@ impl Fractions {
 
 /// `sum += digits · factor` in place, which the big-number crate cannot do without allocating.
 #[inline]
-fn add_product(sum: &mut Vec<Word>, digits: &[Word], factor: Word) {
+pub fn add_product(sum: &mut Vec<Word>, digits: &[Word], factor: Word) {
     if sum.len() < digits.len() {
         sum.resize(digits.len(), 0);
     }

@@ -1,9 +1,24 @@
 //! Which way a scheduler pulls.
 
+use crate::ratio::Payoff;
+
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Goal {
     Min,
     Max,
+}
+
+impl Goal {
+    #[doc(hidden)]
+    pub fn opposite(self) -> Goal {
+        if self == Goal::Max { Goal::Min } else { Goal::Max }
+    }
+
+    /// A payoff as seen by a scheduler with this goal, to whom more is better; and back again.
+    #[doc(hidden)]
+    pub fn oriented(self, payoff: Payoff) -> Payoff {
+        if self == Goal::Max { payoff } else { -payoff }
+    }
 }
 
 /// Which value of a reward is wanted.

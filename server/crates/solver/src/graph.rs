@@ -1,9 +1,9 @@
 //! A small decision process cut out of the model, and the questions that its shape alone answers.
 
 use std::ops::Range;
-use std::rc::Rc;
 
 use crate::components::NONE;
+use crate::grouped::Grouped;
 use crate::model::Edge;
 
 /// Nodes, their actions, and the actions' edges to other nodes. Edges that leave are not listed.
@@ -76,54 +76,6 @@ impl Graph {
             graph.end_node();
         }
         graph
-    }
-}
-
-/// An action for each node.
-pub type Policy = Vec<u32>;
-
-/// A graph with its probabilities in doubles, which is all that guessing needs.
-#[derive(Debug, Clone, Default)]
-pub struct Sketch {
-    /// Its edges' weights index `estimates`.
-    pub graph: Graph,
-    pub estimates: Rc<[f64]>,
-    /// For each action, about how likely it is to leave the graph; 0 only if it cannot.
-    pub leaks: Vec<f64>,
-    /// Whether a policy can stay for ever. That must then be infinitely bad.
-    pub can_linger: bool,
-}
-
-impl Sketch {
-    /// The elimination work that is worth trying before turning to iteration.
-    pub fn affordable_work(&self) -> usize {
-        3_000_000 + 300 * (self.graph.edges.len() * self.graph.node_count() / self.graph.action_count())
-    }
-}
-
-/// Items grouped by a numeric key, in two flat tables.
-#[derive(Debug)]
-pub struct Grouped<T> {
-    starts: Vec<u32>,
-    items: Vec<T>,
-}
-
-impl<T: Copy> Grouped<T> {
-    /// `pairs` is called twice and must give the same pairs.
-    pub fn new<Pairs: Iterator<Item = (u32, T)>>(keys: usize, filler: T, pairs: impl Fn() -> Pairs) -> Self {
-        let mut starts = vec![0u32; keys + 2];
-        pairs().for_each(|(key, _)| starts[key as usize + 2] += 1);
-        (1..starts.len()).for_each(|key| starts[key] += starts[key - 1]);
-        let mut items = vec![filler; starts[keys + 1] as usize];
-        pairs().for_each(|(key, item)| {
-            items[starts[key as usize + 1] as usize] = item;
-            starts[key as usize + 1] += 1;
-        });
-        Grouped { starts, items }
-    }
-
-    pub fn get(&self, key: u32) -> &[T] {
-        &self.items[self.starts[key as usize] as usize..self.starts[key as usize + 1] as usize]
     }
 }
 

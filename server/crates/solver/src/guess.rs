@@ -2,20 +2,32 @@
 
 use crate::budget::{Limit, Meter};
 use crate::components::NONE;
-use crate::elimination::{Doubles, Eliminator, Factors, Refusal, Rows};
-use crate::graph::{Policy, Reverse, Sketch};
+use crate::elimination::field::Doubles;
+use crate::elimination::{Eliminator, Factors, Refusal, Rows};
+use crate::graph::Reverse;
+use crate::krylov::{self, Krylov, Progress, Target};
+use crate::sketch::{Policy, Sketch};
 
 const MAX_EVALUATIONS: usize = 100;
 /// Greedy sweeps after each evaluation. They spread an improvement far more cheaply than the
 /// next evaluation would.
 const SWEEPS: usize = 6;
-/// Sweeping may take this many times the work of an elimination that was given up, and the next
+/// Iterating may take this many times the work of an elimination that was given up, and the next
 /// elimination as many times that again. So neither takes much longer than the better would have.
 const ESCALATION: usize = 4;
-/// A few tenths of a second.
-const THOROUGH_WORK: usize = 200_000_000;
+/// While the policy still changes, a Krylov method need only shrink the residual by this factor.
+const ROUGH_REDUCTION: f64 = 1e-2;
 /// A relative gain below this is taken for rounding.
 const TOLERANCE: f64 = 2e-13;
+
+/// What takes the place of an elimination that is too much work.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Iteration {
+    /// Slow, but each value gets its own leading digits, however small it is.
+    Sweeps,
+    /// Fast, with errors that are small only beside the greatest value.
+    Krylov,
+}
 
 /// A policy that surely leaves a sketch, and what it took to evaluate it.
 pub(crate) struct Guess {
@@ -24,7 +36,8 @@ pub(crate) struct Guess {
     factored: Option<(Policy, Factors<f64>)>,
     /// The work that elimination may take, and whether that was too little.
     max_work: usize,
-    pub is_dense: bool,
+    is_dense: bool,
+    iteration: Iteration,
 }
 
 /// What the nodes' actions are worth besides where they lead, and how well to solve for that.
@@ -48,16 +61,26 @@ impl Guess {
             true => Reverse::new(&sketch.graph).attract(|_| true, |action| sketch.leaks[action] > 0.0),
             false => (0..sketch.graph.node_count()).map(|node| sketch.graph.actions(node).start as u32).collect(),
         };
-        Guess { policy, factored: None, max_work: sketch.affordable_work(), is_dense: false }
+        Guess {
+            policy,
+            factored: None,
+            max_work: sketch.affordable_work(),
+            is_dense: false,
+            iteration: Iteration::Sweeps,
+        }
     }
 
-    /// The same, for values that are wanted to the last digit. Sweeps are slow to give those, so elimination gets more work.
-    pub fn thorough(sketch: &Sketch) -> Self {
-        let guess = Guess::new(sketch);
-        Guess { max_work: guess.max_work.max(THOROUGH_WORK), ..guess }
+    /// The same, for values that are wanted to the last digit.
+    pub fn thorough(sketch: &Sketch, iteration: Iteration) -> Self {
+        Guess { max_work: sketch.thorough_work(), iteration, ..Guess::new(sketch) }
     }
 
-    /// Improves the policy and `values`, from which sweeps start if elimination is too much work.
+    /// The iteration that gave the last values, unless elimination did.
+    pub fn iteration(&self) -> Option<Iteration> {
+        self.is_dense.then_some(self.iteration)
+    }
+
+    /// Improves the policy and `values`, from which iteration starts if elimination is too much work.
     pub fn improve(
         &mut self,
         problem: &Problem<'_>,
@@ -67,34 +90,34 @@ impl Guess {
     ) -> Result<(), Limit> {
         let sketch = problem.sketch;
         let fallback = sketch.can_linger.then(|| self.policy.clone());
+        let mut may_switch = sketch.graph.action_count() > values.len();
         for _ in 0..MAX_EVALUATIONS {
-            self.evaluate(problem, values, eliminator, meter)?;
-            let work = sketch.graph.edges.len() + values.len();
-            let sweeps = if self.is_dense { self.max_work.saturating_mul(ESCALATION).div_ceil(work) } else { SWEEPS };
-            let (mut has_switched, mut is_settled) = (false, false);
-            for _ in 0..sweeps {
-                meter.spend(work)?;
-                let swept = problem.sweep(&mut self.policy, values);
-                has_switched |= swept.has_switched;
-                is_settled = !swept.has_moved;
-                if is_settled || !(has_switched || self.is_dense) {
-                    break;
+            self.eliminate(problem, values, eliminator, meter)?;
+            let progress = match self.iteration() {
+                None => {
+                    may_switch = may_switch && problem.switch(&mut self.policy, values, 0.0, meter)?;
+                    if may_switch { Progress::Reduced } else { Progress::Converged }
                 }
-            }
+                Some(Iteration::Sweeps) => self.sweep(problem, values, meter)?,
+                Some(Iteration::Krylov) => self.iterate(problem, values, &mut may_switch, meter)?,
+            };
             if let Some(fallback) = &fallback {
                 keep_leaving(sketch, &mut self.policy, fallback);
             }
-            if self.is_dense && !is_settled {
-                (self.is_dense, self.max_work) = (false, self.max_work.saturating_mul(ESCALATION));
-            } else if self.is_dense || !has_switched {
-                break;
+            match progress {
+                Progress::Converged => break,
+                Progress::Reduced => {}
+                Progress::OutOfWork => {
+                    (self.is_dense, self.max_work) = (false, self.max_work.saturating_mul(ESCALATION));
+                    may_switch = sketch.graph.action_count() > values.len();
+                }
             }
         }
         Ok(())
     }
 
     /// Gives the nodes their values under the policy, unless the sketch is too dense.
-    fn evaluate(
+    fn eliminate(
         &mut self,
         problem: &Problem<'_>,
         values: &mut [f64],
@@ -107,7 +130,7 @@ impl Guess {
             let rows = Rows { graph, policy: &self.policy, probabilities: estimates, leak: |action| leaks[action] };
             match eliminator.factor(&Doubles, rows, self.max_work, meter) {
                 Ok(factors) => self.factored = Some((self.policy.clone(), factors)),
-                Err(Refusal::TooDense | Refusal::Singular | Refusal::Limit(Limit::Memory)) => self.is_dense = true,
+                Err(Refusal::TooDense | Refusal::Singular) => self.is_dense = true,
                 Err(Refusal::Limit(limit)) => return Err(limit),
             }
         }
@@ -118,11 +141,59 @@ impl Guess {
         }
         Ok(())
     }
+
+    /// Value iteration, which improves the policy as it goes.
+    fn sweep(&mut self, problem: &Problem<'_>, values: &mut [f64], meter: &mut Meter) -> Result<Progress, Limit> {
+        for _ in 0..self.max_work.saturating_mul(ESCALATION).div_ceil(problem.sweep_work()) {
+            meter.spend(problem.sweep_work())?;
+            if !problem.sweep(&mut self.policy, values, 0.0).has_moved {
+                return Ok(Progress::Converged);
+            }
+        }
+        Ok(Progress::OutOfWork)
+    }
+
+    /// One step of policy iteration by a Krylov method, which is rough if the last step has switched.
+    fn iterate(
+        &mut self,
+        problem: &Problem<'_>,
+        values: &mut [f64],
+        has_switched: &mut bool,
+        meter: &mut Meter,
+    ) -> Result<Progress, Limit> {
+        let constants: Vec<f64> = self.policy.iter().map(|&action| problem.constants[action as usize]).collect();
+        let target = Target {
+            residual: problem.slack.and_then(|slack| slack.iter().copied().reduce(f64::min)).unwrap_or(0.0),
+            reduction: if *has_switched { ROUGH_REDUCTION } else { 0.0 },
+            max_work: self.max_work.saturating_mul(ESCALATION),
+        };
+        let progress = Krylov::new(problem.sketch, &self.policy).solve(&constants, values, &target, meter)?;
+        if problem.sketch.graph.action_count() > values.len() {
+            let noise = TOLERANCE * krylov::greatest(values);
+            *has_switched = problem.switch(&mut self.policy, values, noise, meter)?;
+        }
+        Ok(if progress == Progress::Converged && *has_switched { Progress::Reduced } else { progress })
+    }
 }
 
 impl Problem<'_> {
-    /// One Gauss-Seidel sweep.
-    fn sweep(&self, policy: &mut Policy, values: &mut [f64]) -> Swept {
+    /// Switches to better actions, and tells whether there were any.
+    fn switch(&self, policy: &mut Policy, values: &mut [f64], noise: f64, meter: &mut Meter) -> Result<bool, Limit> {
+        for sweep in 0..SWEEPS {
+            meter.spend(self.sweep_work())?;
+            if !self.sweep(policy, values, noise).has_switched && sweep == 0 {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    fn sweep_work(&self) -> usize {
+        self.sketch.graph.edges.len() + self.sketch.graph.node_count()
+    }
+
+    /// One Gauss-Seidel sweep. A gain below `noise` is none.
+    fn sweep(&self, policy: &mut Policy, values: &mut [f64], noise: f64) -> Swept {
         let (Sketch { graph, estimates, .. }, mut swept) = (self.sketch, Swept::default());
         for node in 0..values.len() {
             let (mut best, mut best_action, mut kept) = (f64::NEG_INFINITY, 0, 0.0);
@@ -139,7 +210,7 @@ impl Problem<'_> {
             }
             let size = best.abs() + kept.abs();
             let slack = self.slack.map_or(TOLERANCE * size, |slack| slack[node] + f64::EPSILON * size);
-            if best - kept > slack {
+            if best - kept > slack.max(noise) {
                 (policy[node], kept, swept.has_switched) = (best_action, best, true);
             }
             swept.has_moved |= (kept - values[node]).abs() > slack / 2.0;

@@ -5,7 +5,10 @@
 //!
 //! - `exact`: `cycle` makes a `system`, which `certify` solves with a `guess` and a `chain`;
 //! - `enclosure`: tight bounds in doubles, which stand if `reach` finds the fraction too long;
-//! - `estimate`: bounds that may be stopped at any moment, for a large model that is not whole.
+//! - `iteration`: bounds that may be stopped at any moment, for a large model that is not whole.
+//!
+//! Without choices, `distribution` and `masses` go forwards instead, in fractions and in doubles.
+//! Under all of these lie two linear solvers, `elimination` and `krylov`, whose results are always checked.
 //!
 //! This crate is private to `pomlin-engine`: only the items that the engine re-exports are stable.
 
@@ -22,14 +25,17 @@ mod elimination;
 mod enclosure;
 pub mod end_components;
 mod equations;
-mod estimate;
 pub mod exact;
+mod expansion;
 mod fractions;
 mod goal;
-pub mod graph;
+mod graph;
+mod grouped;
 mod guess;
 mod hashing;
 pub mod induced;
+mod iteration;
+mod krylov;
 mod lifting;
 mod lumping;
 pub mod masses;
@@ -44,9 +50,13 @@ mod rounding;
 pub mod rounds;
 mod session;
 mod side;
+mod sketch;
 pub mod structure;
+mod substitution;
 mod system;
+mod tally;
 mod values;
+mod visits;
 pub mod weights;
 mod worth;
 

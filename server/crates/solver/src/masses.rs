@@ -6,14 +6,17 @@
 use crate::budget::Budget;
 use crate::model::{Kind, Model, START, State};
 use crate::ratio::Ratio;
+use crate::rounding::{Rounding, TINY};
+use crate::sketch::Sketch;
 use crate::structure::Structure;
+use crate::visits;
 
-/// Less than this counts as nothing, which keeps clear of underflow.
-const TINY: f64 = 1e-290;
 /// Makes up for the rounding of a probability, of a quotient and of two products.
 const SHRINK: f64 = 1.0 - 4.0 * f64::EPSILON;
 /// A cycle is left alone once it holds no more than this part of what came in.
 const DREGS: f64 = 1e-18;
+/// If a cycle of a whole model without choices still holds more after this many sweeps, its equations are solved.
+const SWEEPS_BEFORE_SOLVING: usize = 24;
 
 pub struct Masses {
     /// What has arrived in each state and has not been passed on.
@@ -30,6 +33,7 @@ impl Masses {
         let mut meter = budget.share(0.5).meter();
         let mut masses = Masses { held: vec![0.0; model.state_count()], settled: 0.0, unexplored: 0.0 };
         masses.held[START as usize] = 1.0;
+        let (estimates, mut nodes) = (model.weights.estimates(), Vec::new());
         for component in (0..structure.components.count()).rev() {
             let states = structure.components.members(component);
             let arrived = masses.mass(states);
@@ -38,9 +42,18 @@ impl Masses {
             } else if model.actions(states[0]).is_empty()
                 || !structure.has_choices && structure.ends.place_of(states[0]).is_some()
             {
-                masses.settled = sum_rounded_down(masses.settled, arrived);
+                masses.settled = Rounding::Down.add(masses.settled, arrived);
             } else {
-                for _ in 0..sweeps {
+                for sweep in 0..sweeps {
+                    if sweep == SWEEPS_BEFORE_SOLVING && !structure.has_choices && !structure.has_frontier {
+                        let chain = Sketch::of_chain(model, &structure.components, component, &mut nodes);
+                        let entering: Vec<f64> = states.iter().map(|&state| masses.held[state as usize]).collect();
+                        let chain = Sketch { estimates: estimates.clone(), ..chain };
+                        if let Ok(Some(visits)) = visits::at_least(&chain, &entering, &mut meter) {
+                            masses.drain(model, states, &visits);
+                            break;
+                        }
+                    }
                     let work: usize = states.iter().rev().map(|&state| masses.pass_on(model, state)).sum();
                     // The second half of the budget is for what follows a slow cycle.
                     let must_move_on = meter.spend(work).is_err();
@@ -57,7 +70,7 @@ impl Masses {
     }
 
     pub fn mass(&self, states: &[State]) -> f64 {
-        states.iter().fold(0.0, |sum, &state| sum_rounded_down(sum, self.held[state as usize]))
+        states.iter().fold(0.0, |sum, &state| Rounding::Down.add(sum, self.held[state as usize]))
     }
 
     /// Bounds on the probability of ending in one of these states. The model must offer no choices.
@@ -69,19 +82,26 @@ impl Masses {
         [least, Ratio::ONE - exactly(self.settled) + own]
     }
 
+    /// Empties a cycle, whose states are still to be visited at least so often.
+    fn drain(&mut self, model: &Model, states: &[State], visits: &[f64]) {
+        states.iter().zip(visits).for_each(|(&state, &visits)| self.send(model, state, visits));
+        states.iter().for_each(|&state| self.held[state as usize] = 0.0);
+    }
+
     /// Returns the work done.
     fn pass_on(&mut self, model: &Model, state: State) -> usize {
-        let share = std::mem::take(&mut self.held[state as usize]) / model.actions(state).len() as f64 * SHRINK;
+        let held = std::mem::take(&mut self.held[state as usize]);
+        self.send(model, state, held);
+        4 + model.edges_from(state).len()
+    }
+
+    fn send(&mut self, model: &Model, state: State, mass: f64) {
+        let share = mass / model.actions(state).len() as f64 * SHRINK;
         for edge in model.edges_from(state) {
             let mass = share * model.weights[edge.weight].estimate;
             if mass > TINY {
-                self.held[edge.target as usize] = sum_rounded_down(self.held[edge.target as usize], mass);
+                self.held[edge.target as usize] = Rounding::Down.add(self.held[edge.target as usize], mass);
             }
         }
-        4 + model.edges_from(state).len()
     }
-}
-
-fn sum_rounded_down(first: f64, second: f64) -> f64 {
-    (first + second).next_down().max(first).max(second)
 }

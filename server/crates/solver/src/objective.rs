@@ -59,7 +59,7 @@ impl<'a> Objective<'a> {
 
     /// Turns the reward's terms into the objective's, and back.
     pub fn oriented(&self, payoff: Payoff) -> Payoff {
-        if self.goal == Goal::Max { payoff } else { -payoff }
+        self.goal.oriented(payoff)
     }
 
     pub fn has_costs(&self) -> bool {

@@ -117,7 +117,6 @@ impl<'a> Policy<'a> {
 
     /// The optimal value from a state on.
     pub fn value(&self, state: State) -> Payoff {
-        let payoff = self.solver.payoff(self.solver.value(state));
-        if self.goal == Goal::Max { payoff } else { -payoff }
+        self.goal.oriented(self.solver.payoff(self.solver.value(state)))
     }
 }

@@ -11,14 +11,19 @@ use crate::graph::Reverse;
 use crate::model::{Edge, State};
 use crate::objective::Objective;
 use crate::ratio::Payoff;
+use crate::system::System;
 
 /// What solving ends with when it forgoes a fraction.
 pub const OUT_OF_REACH: Limit = Limit::Patience;
 
 const MAX_BYTES: f64 = (1u64 << 30) as f64;
-/// Products of two words, or bytes of a fraction added up.
-const MAX_OPERATIONS: f64 = 6e10;
-const MAX_ELIMINATION_WORK: usize = 10_000_000_000;
+/// The bytes of fractions that are added up, for states on no cycle.
+const MAX_BYTES_SUMMED: f64 = 1.2e11;
+/// Products of two words, for lifting and for reconstructing fractions.
+const MAX_LIFTING_WORK: f64 = 1.5e10;
+/// The same for the cycles that lead to one, if their values were no longer than its own. They nearly always are.
+const MAX_CYCLES_WORK: f64 = 6e9;
+const MAX_ELIMINATION_WORK: usize = 1_200_000_000;
 /// Probabilities with thousands of denominators seldom give a short answer, and make each step slow.
 /// Past this many denominators times edges, only a chain that is cheap to eliminate is tried.
 const MAX_IRREGULARITY: usize = 260_000_000;
@@ -35,51 +40,66 @@ pub fn is_tight([lower, upper]: &[Payoff; 2]) -> bool {
 }
 
 /// How far to go with the equations of one cycle.
-#[derive(Clone, Copy)]
-pub(crate) struct Reach {
-    /// For elimination.
-    pub max_work: usize,
-    /// The most digits of 62 bits to lift.
-    pub max_rounds: usize,
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Reach {
+    Limited,
+    Unlimited,
 }
 
 impl Reach {
-    pub const UNLIMITED: Reach = Reach { max_work: usize::MAX, max_rounds: usize::MAX };
+    pub fn max_elimination_work(self, system: &System) -> usize {
+        let edges = system.graph().edges.len();
+        match self {
+            Reach::Unlimited => usize::MAX,
+            Reach::Limited if system.scales.len().saturating_mul(edges) <= MAX_IRREGULARITY => MAX_ELIMINATION_WORK,
+            Reach::Limited => CHEAP_ELIMINATION_PER_EDGE * edges,
+        }
+    }
 
+    /// The most digits of 62 bits to lift, if the factors take this work for each.
+    ///
     /// An answer is either about as long as the determinant, which has some bits for each node, or,
     /// thanks to a martingale or a symmetry, about as long as the probability of one path out.
     /// If the former is out of reach, the search ends after the latter.
-    pub fn of(equations: &Equations<'_>) -> Self {
+    pub fn max_rounds(self, equations: &Equations<'_>, solving_work: usize) -> usize {
+        if self == Reach::Unlimited {
+            return usize::MAX;
+        }
         let system = equations.system;
         let (nodes, is_irregular) = (system.node_count() as f64, system.scales.len() > 1000);
         let rounds_for = |bits: f64| (2.0 * bits + equations.constant_bits() as f64) / 62.0 + 2.0;
-        // Reconstruction is quadratic in the rounds, and keeps four words for each node and round.
-        let mut rounds = (MAX_OPERATIONS / nodes).sqrt().min(MAX_BYTES / 32.0 / nodes);
+        // For each node the work is `rounds · (rounds + per_round)`, and the memory four words a round.
+        let per_round = 250.0 + 10.0 * solving_work as f64 / nodes;
+        let affordable = (MAX_LIFTING_WORK / nodes + per_round * per_round / 4.0).sqrt() - per_round / 2.0;
+        let mut rounds = affordable.min(MAX_BYTES / 32.0 / nodes);
         if rounds_for(GENERIC_PART * nodes * system.mean_scale_bits) > rounds {
             let depth = Reverse::new(system.graph()).depth(|action| system.sketch.leaks[action] > 0.0);
             let bits_per_step = if is_irregular { 2 } else { system.max_scale_bits };
             rounds = rounds.min(rounds_for(SHORT_BITS + 2.0 * (depth * bits_per_step) as f64));
         }
-        let edges = system.graph().edges.len();
-        let is_tried = system.scales.len().saturating_mul(edges) <= MAX_IRREGULARITY;
-        let max_work = if is_tried { MAX_ELIMINATION_WORK } else { CHEAP_ELIMINATION_PER_EDGE * edges };
-        Reach { max_work, max_rounds: rounds as usize + 2 }
+        rounds as usize + 2
     }
 }
 
 /// What solving has taken so far.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(crate) struct Spent {
+    /// By sums outside cycles.
     pub bytes_summed: usize,
     /// By denominators, which are never freed.
     pub bytes_kept: usize,
+    /// The square of the words in a value of the last component if that is a cycle, times the part of its states that had to be solved for.
+    pub cycle_work_per_state: f64,
 }
 
 /// How the work on states outside cycles will be spread over the components. Each coin on the way
 /// from a state to an end lengthens its value, so the shape of the model tells that but for a factor.
+/// The values of a cycle are at least as long as those that it leads to.
 pub(crate) struct Forecast {
     /// For each component, the whole work over that which comes before it.
     growth: Vec<f32>,
+    /// For each component, the most states in cycles on one way to it.
+    cyclic_before: Vec<u32>,
 }
 
 impl Forecast {
@@ -102,7 +122,19 @@ impl Forecast {
             }
         }
         growth.iter_mut().for_each(|before| *before = total as f32 / before.max(1.0));
-        Forecast { growth }
+        let mut cyclic_before = vec![0u32; growth.len()];
+        for component in (0..structure.components.count()).rev() {
+            let states = structure.components.members(component);
+            let unknown = states.iter().filter(|&&state| structure.is_cyclic(model, component) && !known(state));
+            let so_far = cyclic_before[component as usize] + unknown.count() as u32;
+            for edge in states.iter().flat_map(|&state| model.edges_from(state)) {
+                let next = structure.components.of[edge.target as usize];
+                if next != component {
+                    cyclic_before[next as usize] = so_far.max(cyclic_before[next as usize]);
+                }
+            }
+        }
+        Forecast { growth, cyclic_before }
     }
 
     /// Fails if the rest, from this component on, is out of reach.
@@ -111,8 +143,10 @@ impl Forecast {
         // Too little tells nothing of the factor.
         const SAMPLE: usize = 20_000_000;
         let growth = f64::from(self.growth[component as usize]);
-        let is_too_much = spent.bytes_summed as f64 * growth > 2.0 * MAX_OPERATIONS
+        let is_too_much = spent.bytes_summed as f64 * growth > MAX_BYTES_SUMMED
             || spent.bytes_kept > SAMPLE && spent.bytes_kept as f64 * growth > 2.0 * MAX_BYTES;
-        if spent.bytes_summed > SAMPLE && is_too_much { Err(OUT_OF_REACH) } else { Ok(()) }
+        let cyclic_states = component.checked_sub(1).map_or(0, |last| self.cyclic_before[last as usize]);
+        let are_cycles_too_much = spent.cycle_work_per_state * f64::from(cyclic_states) > MAX_CYCLES_WORK;
+        if spent.bytes_summed > SAMPLE && is_too_much || are_cycles_too_much { Err(OUT_OF_REACH) } else { Ok(()) }
     }
 }

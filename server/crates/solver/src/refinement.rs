@@ -8,11 +8,14 @@ use dashu_int::{IBig, UBig};
 
 use crate::budget::{Limit, Meter};
 use crate::equations::Equations;
-use crate::lifting::denominator_of;
-use crate::ratio::{Ratio, scaled_float};
+use crate::expansion::denominator_of;
+use crate::krylov::{Krylov, Progress, Target};
+use crate::ratio::scaled_float;
 use crate::system::Solution;
 
 const BITS_PER_ROUND: usize = 28;
+/// How far a round shrinks the residual in doubles: by those bits, and some to spare.
+const REDUCTION: f64 = 1e-11;
 /// The rounds for a denominator of about 200 bits.
 const MAX_EXTRA_ROUNDS: usize = 16;
 
@@ -27,6 +30,10 @@ pub(crate) enum Refined {
 /// `max_work` is for each round.
 pub(crate) fn solve(equations: &Equations<'_>, max_work: usize, meter: &mut Meter) -> Result<Refined, Limit> {
     let system = equations.system;
+    let matrix = match equations.transposed {
+        true => Krylov::transposed(&system.sketch, equations.policy),
+        false => Krylov::new(&system.sketch, equations.policy),
+    };
     let mut residual: Vec<IBig> = equations.constants().cloned().collect();
     let mut sums = vec![IBig::ZERO; residual.len()];
     // The solution is `sums / 2^precision`, with an error that solves for `residual / 2^precision`.
@@ -35,9 +42,13 @@ pub(crate) fn solve(equations: &Equations<'_>, max_work: usize, meter: &mut Mete
         let entries = || residual.iter().enumerate();
         let size = entries().map(|(node, entry)| system.unscaled_bits(entry, node)).max().unwrap_or(0);
         let constants: Vec<f64> = entries().map(|(node, entry)| system.unscaled_float(entry, node, size)).collect();
-        let Some(estimate) = iterate(equations, &constants, max_work, meter)? else { return Ok(Refined::TooSlow) };
+        let Some(estimate) = iterate(equations, &matrix, constants, max_work, meter)? else {
+            return Ok(Refined::TooSlow);
+        };
         let gain = BITS_PER_ROUND.saturating_sub(size);
-        let to_integer = |&x: &f64| (Ratio::try_from(x).unwrap_or_default() * (UBig::ONE << (size + gain))).round();
+        // A double has no bits beyond these.
+        let shift = (size + gain).min(62);
+        let to_integer = |&x: &f64| IBig::from((x * (1u64 << shift) as f64).round() as i128) << (size + gain - shift);
         let correction: Vec<IBig> = estimate.iter().map(to_integer).collect();
         precision += gain;
         residual.iter_mut().for_each(|entry| *entry <<= gain);
@@ -52,45 +63,24 @@ pub(crate) fn solve(equations: &Equations<'_>, max_work: usize, meter: &mut Mete
     Ok(Refined::TooLong)
 }
 
-/// Gauss-Seidel, or `None` if it does not settle. The constants are divided by their nodes' scales.
+/// `None` if it does not settle. The constants are divided by their nodes' scales.
 fn iterate(
     equations: &Equations<'_>,
-    constants: &[f64],
+    matrix: &Krylov,
+    mut constants: Vec<f64>,
     max_work: usize,
     meter: &mut Meter,
 ) -> Result<Option<Vec<f64>>, Limit> {
-    let (system, transposed) = (equations.system, equations.transposed);
-    let mut x = vec![0f64; constants.len()];
-    // The transposed equations pass on the mass that has arrived at each node since its last turn.
-    // That is the unknown times the scale, of which only the ratios matter.
+    // The transposed equations are about the unknown times the scale, of which only the ratios matter.
+    let system = equations.system;
     let longest = system.scales.iter().map(IBig::bit_len).max().unwrap_or(0);
-    let scale = |node: usize| scaled_float(system.scale(node), longest);
-    let mut arrived: Vec<f64> = constants.iter().enumerate().map(|(node, constant)| constant * scale(node)).collect();
-    let mut work = 0;
-    while work <= max_work {
-        let (mut change, mut size) = (0.0f64, 0.0f64);
-        for step in 0..x.len() {
-            let node = if transposed { x.len() - 1 - step } else { step };
-            let edges = system.graph().edges_of(equations.policy[node] as usize);
-            meter.spend(1 + edges.len())?;
-            work += 1 + edges.len();
-            let terms = edges.iter().map(|edge| (edge.target as usize, system.sketch.estimates[edge.weight as usize]));
-            let gained = if transposed {
-                let mass = std::mem::take(&mut arrived[node]);
-                terms.for_each(|(target, probability)| arrived[target] += probability * mass);
-                mass
-            } else {
-                terms.fold(constants[node], |sum, (target, probability)| sum + probability * x[target]) - x[node]
-            };
-            x[node] += gained;
-            (change, size) = (change.max(gained.abs()), size.max(x[node].abs()));
-        }
-        if change <= 1e-13 * size {
-            x.iter_mut().enumerate().filter(|_| transposed).for_each(|(node, mass)| *mass /= scale(node));
-            return Ok(Some(x));
-        }
-    }
-    Ok(None)
+    let scale = |node: usize| if equations.transposed { scaled_float(system.scale(node), longest) } else { 1.0 };
+    constants.iter_mut().enumerate().for_each(|(node, constant)| *constant *= scale(node));
+    let mut x = vec![0.0; constants.len()];
+    let target = Target { residual: 0.0, reduction: REDUCTION, max_work };
+    let progress = matrix.solve(&constants, &mut x, &target, meter)?;
+    x.iter_mut().enumerate().for_each(|(node, value)| *value /= scale(node));
+    Ok((progress != Progress::OutOfWork).then_some(x))
 }
 
 /// The fractions with a short common denominator that are nearest to `sums / 2^precision`.

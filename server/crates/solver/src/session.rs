@@ -4,9 +4,9 @@ use std::sync::OnceLock;
 
 use crate::budget::{Budget, Limit};
 use crate::enclosure::Enclosure;
-use crate::estimate;
 use crate::exact::{Solver, ValueOfStart};
 use crate::goal::{Aim, Goal};
+use crate::iteration;
 use crate::model::Model;
 use crate::objective::{Objective, Reward};
 use crate::ratio::Payoff;
@@ -26,7 +26,7 @@ pub struct Session<'a> {
     pub lumping: bool,
     /// For exact solving, if it is worth trying.
     pub exact: Option<Budget>,
-    /// For everything, estimates included.
+    /// For everything, bounds in doubles included.
     pub budget: Budget,
     /// What first kept exact solving from finishing.
     pub interrupted: OnceLock<Limit>,
@@ -90,7 +90,7 @@ impl<'a> Session<'a> {
             }),
             false => self.of_whole_model(&objective),
         };
-        found.unwrap_or_else(|| match (estimate::estimate(&objective, &mut budget.meter()), aim.optimistic) {
+        found.unwrap_or_else(|| match (iteration::bound(&objective, &mut budget.meter()), aim.optimistic) {
             (upper, true) => [Payoff::NegativeInfinity, upper],
             (lower, false) => [lower, Payoff::Infinity],
         })

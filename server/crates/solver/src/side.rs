@@ -3,15 +3,12 @@
 use std::cmp::Ordering;
 
 use crate::collapse::{Open, Origin};
-use crate::graph::Sketch;
 use crate::model::{Edge, Model, State};
 use crate::objective::Objective;
 use crate::ratio::Payoff;
-use crate::rounding::{Drift, Rounding};
+use crate::rounding::{Drift, FineDrift, HUGE, Rounding};
+use crate::sketch::Sketch;
 use crate::worth::{Valuation, Worth};
-
-/// With values below this, no sum overflows.
-const HUGE: f64 = 1e200;
 
 /// The lower or the upper bounds.
 pub(crate) struct Side {
@@ -59,31 +56,37 @@ impl Side {
                 (base, likeliest) = (value, model.weights[edge.weight].estimate);
             }
         }
-        let drift = self.drift(model, edges, base, |state| finite(self.value(state)));
+        let mut drift = Drift::default();
+        for edge in edges {
+            drift.add(model.weights[edge.weight].estimate, finite(self.value(edge.target)), base);
+            drift.add_exact(self.cost(edge));
+        }
         self.checked(self.rounding.add(base, drift.rounded(self.rounding)))
     }
 
-    /// How much more than `base` an action is worth, costs included.
     #[inline]
-    fn drift(&self, model: &Model, edges: &[Edge], base: f64, value: impl Fn(State) -> f64) -> Drift {
-        let mut drift = Drift::default();
-        for edge in edges {
-            drift.add(model.weights[edge.weight].estimate, value(edge.target), base);
-            drift.add_exact(self.costs.get(edge.weight as usize).copied().unwrap_or(0.0));
-        }
-        drift
+    fn cost(&self, edge: &Edge) -> f64 {
+        self.costs.get(edge.weight as usize).copied().unwrap_or(0.0)
     }
 
     /// A bound on how much more than its node each open action is worth, if the nodes are worth `x`.
     pub fn advantages(&self, open: &Open<'_, f64>, sketch: &Sketch, model: &Model, x: &[f64]) -> Vec<f64> {
         let value = |state: State| open.node_of(state).map_or_else(|| finite(self.value(state)), |node| x[node]);
-        let advantage = |node: usize, row: usize| match open.origins[row] {
-            Origin::Staying(value) => self.rounding.add(value, -x[node]),
-            Origin::Action { action, .. } => {
-                self.drift(model, model.edges_of(action), x[node], value).rounded(self.rounding)
-            }
-        };
-        (0..x.len()).flat_map(|node| sketch.graph.actions(node).map(move |row| advantage(node, row))).collect()
+        let mut advantages = Vec::with_capacity(open.origins.len());
+        for (node, &own) in x.iter().enumerate() {
+            advantages.extend(open.origins[sketch.graph.actions(node)].iter().map(|origin| match *origin {
+                Origin::Staying(value) => self.rounding.add(value, -own),
+                Origin::Action(action) => {
+                    let mut drift = FineDrift::default();
+                    for edge in model.edges_of(action) {
+                        drift.add(&model.weights[edge.weight], value(edge.target), own);
+                        drift.add_exact(self.cost(edge));
+                    }
+                    drift.rounded(self.rounding)
+                }
+            }));
+        }
+        advantages
     }
 
     /// The least and the greatest value that an open node can have.
@@ -94,9 +97,9 @@ impl Side {
         for origin in &open.origins {
             match origin {
                 Origin::Staying(value) => include(*value),
-                Origin::Action { action, .. } => {
+                Origin::Action(action) => {
                     for edge in model.edges_of(*action) {
-                        let cost = self.costs.get(edge.weight as usize).copied().unwrap_or(0.0);
+                        let cost = self.cost(edge);
                         costs = [costs[0] || cost < 0.0, costs[1] || cost > 0.0];
                         if open.node_of(edge.target).is_none() {
                             include(finite(self.value(edge.target)));
@@ -135,7 +138,7 @@ impl Valuation for Side {
     }
 
     fn has_cost(&self, edges: &[Edge]) -> bool {
-        !self.costs.is_empty() && edges.iter().any(|edge| self.costs[edge.weight as usize] != 0.0)
+        !self.costs.is_empty() && edges.iter().any(|edge| self.cost(edge) != 0.0)
     }
 
     fn compare_finite(&mut self, first: &f64, second: &f64) -> Ordering {

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 use crate::budget::{Budget, Limit, Meter};
 use crate::components::Components;
 use crate::end_components::EndComponents;
-use crate::graph::Grouped;
+use crate::grouped::Grouped;
 use crate::model::{Edge, Kind, Model, START, State};
 
 #[derive(Debug)]

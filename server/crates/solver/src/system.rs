@@ -6,9 +6,10 @@ use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
 use crate::fractions::{DenominatorId, Fraction, Fractions, WHOLE};
-use crate::graph::{Graph, Sketch};
+use crate::graph::Graph;
 use crate::model::Edge;
 use crate::ratio::scaled_float;
+use crate::sketch::Sketch;
 use crate::weights::Weights;
 
 /// All nodes share one scale if it is no longer than this.

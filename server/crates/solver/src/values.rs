@@ -9,6 +9,7 @@ use crate::fractions::{Fraction, Fractions};
 use crate::model::{Edge, Model, State};
 use crate::objective::Objective;
 use crate::ratio::Payoff;
+use crate::tally::Tally;
 use crate::weights::{CERTAIN, WeightId};
 use crate::worth::{self, Valuation};
 
@@ -97,30 +98,24 @@ impl Values {
             Some(Worth::Finite(fraction)) if counted(state) => Some(&**fraction),
             _ => None,
         };
-        let with_cost = |(value, weight, count)| {
-            let cost = costs.get(weight as usize).and_then(Option::as_ref);
-            [(value, weight), (cost, CERTAIN)]
-                .into_iter()
-                .filter_map(move |(value, weight)| Some((value?, weight, count)))
-        };
+        let cost = |weight: WeightId| costs.get(weight as usize).and_then(Option::as_ref);
         if edges.len() <= SHORT_ROW {
+            let terms = edges.iter().filter_map(|edge| Some((value(edge.target)?, edge.weight, 1)));
             return match costs.is_empty() {
-                true => self
-                    .fractions
-                    .weighted_sum(edges.iter().filter_map(|edge| Some((value(edge.target)?, edge.weight, 1)))),
-                false => self
-                    .fractions
-                    .weighted_sum(edges.iter().map(|edge| (value(edge.target), edge.weight, 1)).flat_map(with_cost)),
+                true => self.fractions.weighted_sum(terms),
+                false => {
+                    let costs = edges.iter().filter_map(|edge| Some((cost(edge.weight)?, CERTAIN, 1)));
+                    self.fractions.weighted_sum(terms.chain(costs))
+                }
             };
         }
-        // A long row tends to repeat a few shared values.
-        let mut groups: FxHashMap<_, (Option<&Fraction>, WeightId, u32)> =
-            FxHashMap::with_capacity_and_hasher(2 * SHORT_ROW, Default::default());
-        let key = |edge: &Edge| (value(edge.target).map(std::ptr::from_ref), edge.weight);
-        for run in edges.chunk_by(|first, second| key(first) == key(second)) {
-            groups.entry(key(&run[0])).or_insert((value(run[0].target), run[0].weight, 0)).2 += run.len() as u32;
+        let mut tally = Tally::default();
+        for run in edges.chunk_by(|first, second| first.weight == second.weight) {
+            let weight = run[0].weight;
+            cost(weight).into_iter().for_each(|cost| tally.add(cost, CERTAIN, run.len() as u32));
+            run.iter().filter_map(|edge| value(edge.target)).for_each(|value| tally.add(value, weight, 1));
         }
-        self.fractions.weighted_sum(groups.values().copied().flat_map(with_cost))
+        tally.sum(&mut self.fractions)
     }
 }
 

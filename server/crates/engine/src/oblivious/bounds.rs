@@ -51,12 +51,3 @@ impl Bounds {
         }
     }
 }
-
-pub(super) fn opposite(goal: Goal) -> Goal {
-    if goal == Goal::Max { Goal::Min } else { Goal::Max }
-}
-
-/// A payoff as seen by a scheduler with this goal, to whom more is better; and back again.
-pub(super) fn oriented(goal: Goal, payoff: Payoff) -> Payoff {
-    if goal == Goal::Max { payoff } else { -payoff }
-}

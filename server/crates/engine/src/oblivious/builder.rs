@@ -8,7 +8,7 @@ use crate::budget::Limit;
 use crate::model::{ActionId, Edge, Kind, Model, State};
 use crate::ratio::Ratio;
 use crate::solve::structure::Structure;
-use crate::weights::CERTAIN;
+use crate::weights::{CERTAIN, Weight};
 
 /// State 0 is the solver's start, and leads to the first key. A state without actions is an end,
 /// whose payoff the caller knows.
@@ -61,6 +61,11 @@ impl<Key: Clone + Eq + Hash> Builder<Key> {
     pub fn add_edge(&mut self, to: Key, probability: Ratio, cost: Ratio) {
         let target = self.state(to);
         self.edges.push(Edge { target, weight: self.model.weights.id(probability, cost) });
+    }
+
+    /// An edge with a weight from another table.
+    pub fn add_weighted(&mut self, to: Key, weight: &Weight) {
+        self.add_edge(to, weight.probability.clone(), weight.cost.clone());
     }
 
     pub fn end_action(&mut self, mover: usize) {

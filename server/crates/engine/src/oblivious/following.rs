@@ -33,8 +33,7 @@ pub(super) fn evaluate(world: &mut World<'_>, plan: &Plan, states: usize) -> Res
                 builder.add_edge((state, progress), Ratio::ONE, Ratio::ZERO);
             } else {
                 for edge in arena.row(state, value)?.iter() {
-                    let weight = &arena.weights[edge.weight];
-                    builder.add_edge((edge.target, progress.clone()), weight.probability.clone(), weight.cost.clone());
+                    builder.add_weighted((edge.target, progress.clone()), &arena.weights[edge.weight]);
                 }
             }
             builder.end_action(0);

@@ -53,8 +53,7 @@ impl FreeWork {
             self.was_cut |= works && !has_room;
             if works && has_room {
                 for edge in arena.row(state, 0)?.iter() {
-                    let weight = &arena.weights[edge.weight];
-                    builder.add_edge(edge.target, weight.probability.clone(), weight.cost.clone());
+                    builder.add_weighted(edge.target, &arena.weights[edge.weight]);
                 }
                 builder.end_action(0);
             }

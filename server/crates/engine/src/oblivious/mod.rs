@@ -68,8 +68,8 @@ pub(crate) fn narrow(task: &Task<'_>, budget: &Budget, knowledge: &mut Knowledge
         knowledge.incomplete = Some(Incomplete { limit: stop.unwrap_or(Limit::Patience), growing });
     }
     let reasons = search.extremes.iter().filter_map(reason).collect();
-    let [beliefs, bytes] = search.size;
-    knowledge.absorb_work(arena.count() + beliefs, arena.bytes() + bytes, Notes { reasons, ..Notes::default() });
+    let (states, bytes) = (arena.count() + search.most_beliefs, arena.bytes() + search.most_bytes);
+    knowledge.absorb_work(states, bytes, Notes { reasons, ..Notes::default() });
 }
 
 /// The plan that goes furthest towards a goal, and what happens under it.

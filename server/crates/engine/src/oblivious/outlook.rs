@@ -8,7 +8,7 @@ use pomlin_program::ir::{Fate, Quantity};
 use rustc_hash::FxHashMap;
 
 use super::arena::{Arena, START, Status};
-use super::bounds::{Bounds, oriented};
+use super::bounds::Bounds;
 use super::builder::{Builder, refuse_cycles};
 use super::shape::Turns;
 use super::stakes::{ForEver, Stakes};
@@ -76,7 +76,7 @@ impl<'a> Outlook<'a> {
         let Some((builder, solvers)) = &self.solved else { return Ok(None) };
         Ok(builder.find(&orbit(arena, state)?).map(|place| {
             let [low, high] = solvers.each_ref().map(|solver| solver.payoff(solver.value(place)));
-            Bounds { low: oriented(Goal::Min, low), high }
+            Bounds { low: Goal::Min.oriented(low), high }
         }))
     }
 
@@ -161,8 +161,7 @@ impl<'a> Outlook<'a> {
             is_whole &= has_room || values.is_empty();
             for value in values.into_iter().filter(|_| has_room) {
                 for edge in arena.row(state, value)?.iter() {
-                    let (target, weight) = (orbit(arena, edge.target)?, &arena.weights[edge.weight]);
-                    builder.add_edge(target, weight.probability.clone(), weight.cost.clone());
+                    builder.add_weighted(orbit(arena, edge.target)?, &arena.weights[edge.weight]);
                 }
                 arena.spend(256)?;
                 // Only turns count for fairness, and no thread is called 0.

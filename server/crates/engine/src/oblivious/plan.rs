@@ -114,7 +114,7 @@ fn shorten(first: &mut Vec<usize>, cycle: &mut Vec<usize>) {
     }
 }
 
-/// "1, 1, 2, 1, then in turn; thread 2 takes options 2, 1, then 1 for ever"
+/// "1, 1, 2, 1, then in turn; thread 2 takes option 2, then 1 again and again"
 impl fmt::Display for Plan {
     fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
         let then = |first: &[usize]| if first.is_empty() { String::new() } else { format!("{}, then ", listed(first)) };

@@ -9,7 +9,7 @@ use std::collections::BinaryHeap;
 use fixedbitset::FixedBitSet;
 
 use super::belief::World;
-use super::bounds::{Bounds, opposite, oriented};
+use super::bounds::Bounds;
 use super::graph::{Graph, NodeId};
 use super::shape::Turns;
 use crate::budget::Limit;
@@ -41,7 +41,7 @@ impl Pursuit<'_> {
     /// Gives the number of nodes expanded.
     pub fn run(&self, world: &mut World<'_>, graph: &mut Graph) -> Result<usize, Limit> {
         let (goal, is_bounded) = (self.goal, world.arena.shape.is_bounded());
-        let mut assured = oriented(goal, self.assured.clone());
+        let mut assured = goal.oriented(self.assured.clone());
         let mut leads = vec![Lead { node: 0, gained: Bounds::ZERO, open: Ratio::ONE }];
         // Of equal hopes, going deep finds a whole plan soonest, but might never come back.
         let mut queue = BinaryHeap::from([(Payoff::Infinity, 0isize)]);
@@ -68,7 +68,7 @@ impl Pursuit<'_> {
                 let mut gained = gained.clone();
                 gained.add(open, &made.gain);
                 let Some((next, mass)) = made.next.first() else {
-                    assured = assured.max(oriented(goal, gained.end(opposite(goal)).clone()));
+                    assured = assured.max(goal.oriented(gained.end(goal.opposite()).clone()));
                     continue;
                 };
                 let (open, mut rest, mut total) = (open * mass, graph.nodes[*next].bounds.clone(), gained.clone());
@@ -76,10 +76,10 @@ impl Pursuit<'_> {
                     rest.narrow(&Bounds::at_most(goal, hope.clone()));
                 }
                 total.add(&open, &rest);
-                assured = assured.max(oriented(goal, total.end(opposite(goal)).clone()));
+                assured = assured.max(goal.oriented(total.end(goal.opposite()).clone()));
                 if !visited.contains(*next) {
                     let order = if is_bounded { 1 } else { -1 } * leads.len() as isize;
-                    queue.push((oriented(goal, total.end(goal).clone()), order));
+                    queue.push((goal.oriented(total.end(goal).clone()), order));
                     leads.push(Lead { node: *next, gained, open });
                 }
             }

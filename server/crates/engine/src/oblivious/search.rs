@@ -1,7 +1,7 @@
 //! The search itself: in rounds of growing size, it explores states and beliefs, and solves what it has.
 
 use super::belief::World;
-use super::bounds::{Bounds, opposite, oriented};
+use super::bounds::Bounds;
 use super::builder::{Builder, refuse_cycles};
 use super::extraction::{Lasso, Reader};
 use super::following::evaluate;
@@ -47,24 +47,23 @@ impl Extreme {
 
     /// Whether anything is known of the plan.
     pub fn is_assured(&self) -> bool {
-        self.is_attained() || oriented(self.goal, self.assured.clone()) > Payoff::NegativeInfinity
+        self.is_attained() || self.goal.oriented(self.assured.clone()) > Payoff::NegativeInfinity
     }
 
     /// Bounds on the value of the plan.
     pub fn of_plan(&self) -> Bounds {
         let mut bounds = Bounds::at_most(self.goal, self.bounds.end(self.goal).clone());
-        bounds.narrow(&Bounds::at_most(opposite(self.goal), self.assured.clone()));
+        bounds.narrow(&Bounds::at_most(self.goal.opposite(), self.assured.clone()));
         bounds
     }
 
     fn is_tight(&self) -> bool {
-        let value = self.value();
-        Span { min: value.clone(), max: value }.precision() >= Precision::Tight
+        Span::between(self.bounds.low.clone(), self.bounds.high.clone()).precision() >= Precision::Tight
     }
 
     fn offer(&mut self, plan: Plan, assured: Payoff) {
-        if oriented(self.goal, assured.clone()) > oriented(self.goal, self.assured.clone()) {
-            self.bounds.narrow(&Bounds::at_most(opposite(self.goal), assured.clone()));
+        if self.goal.oriented(assured.clone()) > self.goal.oriented(self.assured.clone()) {
+            self.bounds.narrow(&Bounds::at_most(self.goal.opposite(), assured.clone()));
             (self.plan, self.assured) = (plan, assured);
         }
     }
@@ -76,8 +75,9 @@ pub(super) struct Search<'a> {
     prunes: bool,
     /// That of the next grid.
     resolution: u64,
-    /// The most beliefs, and their bytes, that were held at once.
-    pub size: [usize; 2],
+    /// The most beliefs that were held at once, and the most bytes that they took.
+    pub most_beliefs: usize,
+    pub most_bytes: usize,
 }
 
 impl<'a> Search<'a> {
@@ -86,11 +86,11 @@ impl<'a> Search<'a> {
             goal,
             bounds: Bounds { low: Payoff::NegativeInfinity, high: Payoff::Infinity },
             plan: Plan::new(&world.arena.shape.paths, &[], &[]),
-            assured: oriented(goal, Payoff::NegativeInfinity),
+            assured: goal.oriented(Payoff::NegativeInfinity),
             hopes: Vec::new(),
         };
         let extremes = goals.iter().map(extreme).collect();
-        Search { extremes, world, prunes, resolution: *RESOLUTIONS.start(), size: [0; 2] }
+        Search { extremes, world, prunes, resolution: *RESOLUTIONS.start(), most_beliefs: 0, most_bytes: 0 }
     }
 
     /// Goes on until the extremes are exact, or tight where turns are not bounded.
@@ -115,7 +115,7 @@ impl<'a> Search<'a> {
             };
             let is_stuck = self.grow(graph, beliefs)?;
             if !is_bounded && !self.is_exact() {
-                self.try_plans(states)?;
+                self.try_simplest_plan(states)?;
                 while !self.is_tight() && RESOLUTIONS.contains(&self.resolution) && self.try_grid(beliefs)? {
                     self.resolution *= GROWTH as u64;
                 }
@@ -158,7 +158,8 @@ impl<'a> Search<'a> {
                 stop = stop.and_then(|()| pursuit.run(&mut self.world, graph).map(|more| expanded += more));
             }
             self.world.arena.machine.memory.meter = self.world.budget.meter();
-            self.size = self.size.max([graph.nodes.len(), graph.bytes]);
+            self.most_beliefs = self.most_beliefs.max(graph.nodes.len());
+            self.most_bytes = self.most_bytes.max(graph.bytes);
             self.learn(graph)?;
             if self.is_exact() || expanded == 0 && least > 0 {
                 return stop.or_else(|limit| if self.is_exact() { Ok(()) } else { Err(limit) }).map(|()| true);
@@ -202,11 +203,11 @@ impl<'a> Search<'a> {
         let hopeful = stakes.policy(session, goal, goal)?;
         extreme.bounds.narrow(&Bounds::at_most(goal, hopeful.value(START)));
 
-        let wary = stakes.policy(session, goal, opposite(goal))?;
+        let wary = stakes.policy(session, goal, goal.opposite())?;
         let Lasso { first, cycle, nodes } = Reader { graph, builder, session, names: paths.len() }.lasso(&wary);
         let (plan, assured) = (Plan::new(paths, &first, &cycle), wary.value(START));
         // A limit of plans is approached only if leaving its cycle at last is not infinitely bad.
-        let worst = |&node: &usize| oriented(goal, graph.nodes[node].bounds.end(opposite(goal)).clone());
+        let worst = |&node: &usize| goal.oriented(graph.nodes[node].bounds.end(goal.opposite()).clone());
         if !plan.is_limit || nodes.iter().any(|node| worst(node) > Payoff::NegativeInfinity) {
             extreme.offer(plan, assured);
         }
@@ -220,7 +221,7 @@ impl<'a> Search<'a> {
         // A whole plan that does as well says more than a limit, and may do better than its beginning promised.
         let whole = Plan::new(paths, &[first, cycle].concat(), &[]);
         let states = STATES_PER_BELIEF * graph.nodes.len().max(FIRST_ROUND);
-        let assured = evaluate(&mut self.world, &whole, states)?.end(opposite(goal)).clone();
+        let assured = evaluate(&mut self.world, &whole, states)?.end(goal.opposite()).clone();
         let extreme = &mut self.extremes[place];
         if assured == extreme.assured && extreme.plan.is_limit {
             extreme.plan = whole;
@@ -231,11 +232,11 @@ impl<'a> Search<'a> {
     }
 
     /// The simplest plan is often among the best, and has a finite cost where no beginning is sure of one.
-    fn try_plans(&mut self, states: usize) -> Result<(), Limit> {
+    fn try_simplest_plan(&mut self, states: usize) -> Result<(), Limit> {
         let plan = Plan::new(&self.world.arena.shape.paths, &[], &[]);
         let bounds = evaluate(&mut self.world, &plan, states)?;
         for extreme in &mut self.extremes {
-            extreme.offer(plan.clone(), bounds.end(opposite(extreme.goal)).clone());
+            extreme.offer(plan.clone(), bounds.end(extreme.goal.opposite()).clone());
         }
         Ok(())
     }

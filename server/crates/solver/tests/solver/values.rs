@@ -1,6 +1,7 @@
-use pomlin_solver::Goal;
 use pomlin_solver::distribution::Distribution;
 use pomlin_solver::ratio::{Payoff, Ratio};
+use pomlin_solver::reach::is_tight;
+use pomlin_solver::{Goal, Session};
 
 use crate::support::*;
 
@@ -69,4 +70,45 @@ fn probabilities_with_many_denominators_are_solved_both_ways() {
     assert_eq!(game.span(false), ["1/41", "1/41"].map(payoff));
     let mut forward = Distribution::new(&game.model, &game.structure, &mut budget().meter()).expect("there is time");
     assert_eq!([forward.probability(&[40]), forward.probability(&[41])], ["40/41", "1/41"].map(ratio));
+}
+
+/// Loops in a row. Each has `steps` states, and is left from any of them with a chance of its own.
+fn retries(loops: u32, steps: u32, chance: impl Fn(u32) -> Ratio) -> Game {
+    let row = |state: u32| {
+        let (first, leaving) = (state / steps * steps, chance(state / steps));
+        let targets = vec![(first + (state + 1) % steps, Ratio::ONE - &leaving), (first + steps, leaving)];
+        any([Action { targets, ..to(0) }.costing(if state == first { "1" } else { "0" })])
+    };
+    Game::new((0..loops * steps).map(row).chain([end("0")]).collect())
+}
+
+#[test]
+fn loops_that_retry_add_up_to_a_long_fraction() {
+    let chance = |index: u32| Ratio::ONE / Ratio::from(1000 + index);
+    let tries = |index| Ratio::ONE / (Ratio::ONE - (Ratio::ONE - chance(index)).pow(5));
+    let mean = Payoff::Finite((0..60).map(tries).fold(Ratio::ZERO, |sum, more| sum + more));
+    assert_eq!(retries(60, 5, chance).span(false), [mean.clone(), mean]);
+}
+
+#[test]
+fn too_many_such_loops_give_way_to_bounds() {
+    let game = retries(400, 50, |index| Ratio::ONE / Ratio::from(1_000_000 + index));
+    let session = Session { exact: Some(budget().forgoing_long_fractions(true)), ..game.session() };
+    let bounds = game.bounds(&session, Goal::Max, false);
+    assert!(bounds[0] != bounds[1] && is_tight(&bounds) && session.interrupted.get().is_none(), "{bounds:?}");
+}
+
+/// Signs, denominators and weights all vary, and some values are long.
+#[test]
+fn a_long_row_is_summed_exactly() {
+    let value = |index: i32| {
+        Ratio::from(index % 5 - 2) * Ratio::from(7 + index % 3).pow(index as isize % 4 * 90)
+            / Ratio::from(1 + index % 9)
+    };
+    let chance = |index: i32| Ratio::from(1 + index / 50) / Ratio::from(150);
+    let targets = (0..100).map(|index| (index as u32 + 1, chance(index))).collect();
+    let ends = (0..100).map(|index| Row::End(Payoff::Finite(value(index))));
+    let game = Game::new([any([Action { targets, ..to(0) }.costing("1/3")])].into_iter().chain(ends).collect());
+    let mean = (0..100).fold(ratio("1/3"), |sum, index| sum + chance(index) * value(index));
+    assert_eq!(game.span(false)[0], Payoff::Finite(mean));
 }

@@ -1,56 +1,15 @@
-//! Sparse elimination of a Markov chain's states, in doubles or modulo a prime.
-//!
-//! A pivot is computed as the probability of leaving the state, never as one minus that of
-//! staying (Grassmann, Taksar and Heyman). Nothing is subtracted, so doubles stay accurate even
-//! where iteration stalls.
+//! Eliminates nodes one by one, each time one that adds few edges (Markowitz's rule).
 
-use crate::budget::{Limit, Meter};
+use super::field::{Field, Refusal};
+use super::mesh::{Link, Mesh};
+use crate::budget::Meter;
 use crate::components::NONE;
 use crate::graph::Graph;
 
 /// Enough for every cost that fits in 32 bits.
 const BUCKETS: usize = 128;
-
-pub trait Field {
-    /// Its default is zero.
-    type Element: Copy + Default;
-    fn add(&self, first: Self::Element, second: Self::Element) -> Self::Element;
-    fn multiply(&self, first: Self::Element, second: Self::Element) -> Self::Element;
-    fn invert(&self, element: Self::Element) -> Option<Self::Element>;
-}
-
-pub struct Doubles;
-
-impl Field for Doubles {
-    type Element = f64;
-
-    fn add(&self, first: f64, second: f64) -> f64 {
-        first + second
-    }
-
-    fn multiply(&self, first: f64, second: f64) -> f64 {
-        first * second
-    }
-
-    fn invert(&self, element: f64) -> Option<f64> {
-        Some(1.0 / element.max(1e-300))
-    }
-}
-
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Refusal {
-    /// Elimination would take more work than was allowed.
-    TooDense,
-    /// A pivot is zero in this field.
-    Singular,
-    Limit(Limit),
-}
-
-impl From<Limit> for Refusal {
-    fn from(limit: Limit) -> Self {
-        Refusal::Limit(limit)
-    }
-}
+/// The work of about this many of the latest pivots foretells that of the rest.
+const RECENT: usize = 64;
 
 /// The chain that a policy makes of a graph.
 pub struct Rows<'a, E, Leak> {
@@ -69,15 +28,15 @@ struct Pivot<E> {
     ends: [usize; 2],
 }
 
-/// The LU factors of `I - P`.
-pub struct Factors<E> {
+/// The factors of the nodes that went one by one.
+pub struct Pivots<E> {
     pivots: Vec<Pivot<E>>,
     entries: Vec<(u32, E)>,
 }
 
 /// The chain as far as it is not yet eliminated. Keeping it between calls keeps its allocations.
 #[derive(Default)]
-pub struct Eliminator<E> {
+pub struct Remainder<E> {
     /// The edges from each node to other nodes.
     rows: Vec<Vec<(u32, E)>>,
     /// The nodes with an edge to each node, among some that are eliminated.
@@ -93,14 +52,13 @@ pub struct Eliminator<E> {
     queue: Vec<Vec<u32>>,
 }
 
-impl<E: Copy + Default> Eliminator<E> {
-    pub fn factor<F: Field<Element = E>>(
+impl<E: Copy + Default> Remainder<E> {
+    /// Starts on a chain, which has no pivots yet.
+    pub fn load<F: Field<Element = E>>(
         &mut self,
         field: &F,
         Rows { graph, policy, probabilities, leak }: Rows<'_, E, impl Fn(usize) -> E>,
-        max_work: usize,
-        meter: &mut Meter,
-    ) -> Result<Factors<E>, Refusal> {
+    ) -> Pivots<E> {
         self.reset(policy.len());
         for (node, &action) in policy.iter().enumerate() {
             let edges =
@@ -108,32 +66,60 @@ impl<E: Copy + Default> Eliminator<E> {
             self.extend_row(node as u32, edges, |probability| probability, |sum, more| field.add(sum, more));
             self.leaks.push(leak(action as usize));
         }
-        // Markowitz's rule. Costs are brought up to date only when they come to the top.
-        let mut queue = std::mem::take(&mut self.queue);
-        queue.resize_with(BUCKETS, Vec::new);
-        (0..policy.len() as u32).rev().for_each(|node| queue[self.bucket(node)].push(node));
-        let mut factors =
-            Factors { pivots: Vec::with_capacity(policy.len()), entries: Vec::with_capacity(4 * policy.len()) };
-        let (mut total_work, mut bucket) = (0, 0);
-        while bucket < BUCKETS {
-            let Some(node) = queue[bucket].pop() else {
-                bucket += 1;
-                continue;
-            };
-            if self.bucket(node) > bucket {
-                queue[self.bucket(node)].push(node);
-                continue;
-            }
-            let work = self.eliminate(field, node, &mut factors)?;
-            total_work += work;
-            if total_work > max_work {
-                return Err(Refusal::TooDense);
-            }
-            meter.spend(work)?;
-            meter.hold(4 * size_of_val(&factors.entries[..]))?;
+        for node in (0..policy.len() as u32).rev() {
+            let bucket = bucket(self.cost(node));
+            self.queue[bucket].push(node);
         }
-        self.queue = queue;
-        Ok(factors)
+        Pivots { pivots: Vec::with_capacity(policy.len()), entries: Vec::with_capacity(4 * policy.len()) }
+    }
+
+    /// Eliminates the nodes that cost less than `below`, or all.
+    pub fn eliminate<F: Field<Element = E>>(
+        &mut self,
+        field: &F,
+        below: Option<u32>,
+        factors: &mut Pivots<E>,
+        max_work: usize,
+        meter: &mut Meter,
+    ) -> Result<(), Refusal> {
+        let (mut total_work, mut recent_work) = (0, 0);
+        for current in 0..below.map_or(BUCKETS, bucket) {
+            while let Some(node) = self.queue[current].pop() {
+                // Costs are brought up to date only when they come to the top.
+                let due = bucket(self.cost(node));
+                if due > current {
+                    self.queue[due].push(node);
+                    continue;
+                }
+                let work = self.eliminate_node(field, node, factors)?;
+                (total_work, recent_work) = (total_work + work, recent_work - recent_work / RECENT + work);
+                // Work for each pivot grows until the rest is dense, and then falls to a third on average.
+                let to_come = (self.done.len() - factors.len()) * (recent_work / RECENT) / 4;
+                if total_work > max_work / 16 && total_work + to_come > max_work {
+                    return Err(Refusal::TooDense);
+                }
+                meter.spend(work)?;
+                meter.hold(4 * size_of_val(&factors.entries[..])).or(Err(Refusal::TooDense))?;
+            }
+        }
+        Ok(())
+    }
+
+    pub fn edge_count(&self) -> usize {
+        self.rows[..self.done.len()].iter().map(Vec::len).sum()
+    }
+
+    pub fn mesh(&self) -> Mesh<E> {
+        let nodes: Vec<u32> = (0..self.done.len() as u32).filter(|&node| !self.done[node as usize]).collect();
+        let mut numbers = vec![NONE; self.done.len()];
+        nodes.iter().zip(0..).for_each(|(&node, number)| numbers[node as usize] = number);
+        let mut links = Vec::with_capacity(self.edge_count());
+        for (&node, source) in nodes.iter().zip(0..) {
+            let link =
+                |&(target, probability): &(u32, E)| Link { source, target: numbers[target as usize], probability };
+            links.extend(self.rows[node as usize].iter().map(link));
+        }
+        Mesh { leaks: nodes.iter().map(|&node| self.leaks[node as usize]).collect(), nodes, links }
     }
 
     fn reset(&mut self, nodes: usize) {
@@ -145,16 +131,16 @@ impl<E: Copy + Default> Eliminator<E> {
         }
         self.rows[..nodes].iter_mut().for_each(Vec::clear);
         self.sources[..nodes].iter_mut().for_each(Vec::clear);
+        self.queue.resize_with(BUCKETS, Vec::new);
+        self.queue.iter_mut().for_each(Vec::clear);
         self.leaks.clear();
         self.in_degrees = vec![0; nodes];
         self.done = vec![false; nodes];
     }
 
-    /// Four buckets for each doubling of the cost.
-    fn bucket(&self, node: u32) -> usize {
-        let cost = self.in_degrees[node as usize].saturating_mul(self.rows[node as usize].len() as u32);
-        let shift = (cost | 4).ilog2() - 2;
-        (4 * shift + (cost >> shift)) as usize
+    /// The most edges that eliminating a node can add.
+    fn cost(&self, node: u32) -> u32 {
+        self.in_degrees[node as usize].saturating_mul(self.rows[node as usize].len() as u32)
     }
 
     /// `fresh` gives the entry for a target that the row lacks, and `merged` that for one that it has.
@@ -183,11 +169,11 @@ impl<E: Copy + Default> Eliminator<E> {
     }
 
     /// Sends every edge into a node on to where the node leads. Returns the work done.
-    fn eliminate<F: Field<Element = E>>(
+    fn eliminate_node<F: Field<Element = E>>(
         &mut self,
         field: &F,
         node: u32,
-        factors: &mut Factors<E>,
+        factors: &mut Pivots<E>,
     ) -> Result<usize, Refusal> {
         let index = node as usize;
         let (mut row, sources) = (std::mem::take(&mut self.rows[index]), std::mem::take(&mut self.sources[index]));
@@ -211,12 +197,12 @@ impl<E: Copy + Default> Eliminator<E> {
             let (_, arriving) = theirs.swap_remove(place);
             work += theirs.len() + row.len();
             factors.entries.push((source, arriving));
-            self.leaks[source as usize] = field.add(self.leaks[source as usize], field.multiply(arriving, leak));
+            self.leaks[source as usize] = field.add_product(self.leaks[source as usize], arriving, leak);
             // Late in an elimination most rows have all these edges already, and this loop has no branch.
             let mut met = usize::from(self.onward[source as usize].0);
             for (target, sum) in &mut self.rows[source as usize] {
                 let (is_there, onward) = self.onward[*target as usize];
-                (*sum, met) = (field.add(*sum, field.multiply(arriving, onward)), met + usize::from(is_there));
+                (*sum, met) = (field.add_product(*sum, arriving, onward), met + usize::from(is_there));
             }
             if met < row.len() {
                 let edges = row.iter().copied();
@@ -232,31 +218,61 @@ impl<E: Copy + Default> Eliminator<E> {
     }
 }
 
-impl<E: Copy + Default> Factors<E> {
+/// Four buckets for each doubling of the cost.
+fn bucket(cost: u32) -> usize {
+    let shift = (cost | 4).ilog2() - 2;
+    (4 * shift + (cost >> shift)) as usize
+}
+
+impl<E: Copy> Pivots<E> {
+    pub fn len(&self) -> usize {
+        self.pivots.len()
+    }
+
     pub fn size(&self) -> usize {
         self.pivots.len() + self.entries.len()
     }
 
-    /// Overwrites `b` with the `x` of `x = b + P x`, or of `x = b + x P` if `transposed`.
-    pub fn solve<F: Field<Element = E>>(&self, field: &F, b: &mut [E], transposed: bool) {
-        let halves = |step: usize| {
-            let (start, [middle, end]) =
-                (step.checked_sub(1).map_or(0, |last| self.pivots[last].ends[1]), self.pivots[step].ends);
-            let (arrivals, departures) = (&self.entries[start..middle], &self.entries[middle..end]);
-            if transposed { (departures, arrivals) } else { (arrivals, departures) }
-        };
+    /// Keeps only the first pivots.
+    pub fn truncate(&mut self, len: usize) {
+        self.entries.truncate(self.start(len));
+        self.pivots.truncate(len);
+    }
+
+    fn start(&self, step: usize) -> usize {
+        step.checked_sub(1).map_or(0, |last| self.pivots[last].ends[1])
+    }
+
+    #[inline]
+    fn arrivals(&self, step: usize) -> &[(u32, E)] {
+        &self.entries[self.start(step)..self.pivots[step].ends[0]]
+    }
+
+    #[inline]
+    fn departures(&self, step: usize) -> &[(u32, E)] {
+        let [middle, end] = self.pivots[step].ends;
+        &self.entries[middle..end]
+    }
+
+    /// Passes each pivot's constant on to the nodes that outlast it.
+    pub fn forward<F: Field<Element = E>>(&self, field: &F, b: &mut [E], transposed: bool) {
         for (step, pivot) in self.pivots.iter().enumerate() {
             if !transposed {
                 b[pivot.node as usize] = field.multiply(b[pivot.node as usize], pivot.inverse);
             }
             let own = b[pivot.node as usize];
-            for &(other, factor) in halves(step).0 {
-                b[other as usize] = field.add(b[other as usize], field.multiply(factor, own));
+            for &(other, factor) in if transposed { self.departures(step) } else { self.arrivals(step) } {
+                b[other as usize] = field.add_product(b[other as usize], factor, own);
             }
         }
+    }
+
+    /// Values the pivots, once the nodes that outlast them have their values.
+    pub fn backward<F: Field<Element = E>>(&self, field: &F, b: &mut [E], transposed: bool) {
         for (step, pivot) in self.pivots.iter().enumerate().rev() {
-            let add = |sum, &(other, factor): &(u32, E)| field.add(sum, field.multiply(factor, b[other as usize]));
-            let sum = halves(step).1.iter().fold(b[pivot.node as usize], add);
+            let terms = if transposed { self.arrivals(step) } else { self.departures(step) };
+            let add = |sum, &(other, factor): &(u32, E)| field.add_product(sum, factor, b[other as usize]);
+            let sum = terms.iter().fold(b[pivot.node as usize], add);
             b[pivot.node as usize] = if transposed { field.multiply(sum, pivot.inverse) } else { sum };
         }
     }

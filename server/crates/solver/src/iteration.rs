@@ -6,20 +6,18 @@
 use crate::budget::Meter;
 use crate::model::{ActionId, START, State};
 use crate::objective::Objective;
-use crate::ratio::Payoff;
-use crate::rounding::{Rounding, TINY};
+use crate::ratio::{Payoff, Ratio};
+use crate::rounding::{HUGE, Rounding, TINY};
 
-/// Payoffs are cut down to this, or up to infinity, so that no sum overflows.
-const HUGE: f64 = 1e200;
 /// Sweeps over one cyclic component before the next has its turn.
 const SWEEPS: usize = 16;
 
 /// An upper bound on the objective's value if it is optimistic, and else a lower bound.
-pub(crate) fn estimate(objective: &Objective<'_>, meter: &mut Meter) -> Payoff {
+pub(crate) fn bound(objective: &Objective<'_>, meter: &mut Meter) -> Payoff {
     let (model, components) = (objective.model, &objective.structure.components);
     let outwards = if objective.optimistic { 1.0 } else { -1.0 };
     let float = |payoff: Payoff| to_float(&payoff, outwards);
-    let cost = |cost: &crate::ratio::Ratio| float(objective.oriented(Payoff::Finite(cost.clone())));
+    let cost = |cost: &Ratio| float(objective.oriented(Payoff::Finite(cost.clone())));
     let mut iteration = Iteration {
         objective,
         outwards,
@@ -57,6 +55,7 @@ pub(crate) fn estimate(objective: &Objective<'_>, meter: &mut Meter) -> Payoff {
     Payoff::from_float(iteration.values[START as usize])
 }
 
+/// A huge payoff is cut down if that is outwards, and else becomes infinite.
 fn to_float(payoff: &Payoff, outwards: f64) -> f64 {
     let Payoff::Finite(ratio) = payoff else {
         return if *payoff == Payoff::Infinity { f64::INFINITY } else { f64::NEG_INFINITY };
