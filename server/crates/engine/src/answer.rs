@@ -3,7 +3,7 @@
 use pomlin_program::ir::{Number, Site, VariableId};
 
 use crate::options::Method;
-use crate::report::{Analysis, Measured, Outcome};
+use crate::report::{Analysis, Binding, Continuation, Measured, Outcome, Probed, Trace};
 
 /// The answer to one measure.
 #[derive(Debug, Clone, PartialEq)]
@@ -26,6 +26,8 @@ pub struct Overview {
     pub notes: Notes,
     /// Where the outcomes are too many to list, the distribution of those outcome variables that are in reach.
     pub marginals: Vec<Marginal>,
+    /// What can be said of the other outcome variables there.
+    pub profiles: Vec<Profile>,
 }
 
 /// The distribution of one variable at the end.
@@ -37,6 +39,33 @@ pub struct Marginal {
     pub left_out: usize,
     /// False if there may be values that nobody counted.
     pub is_complete: bool,
+}
+
+/// What stands in for the values of a variable that are out of reach: the distribution of single cells, or an estimate.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Profile {
+    pub variable: VariableId,
+    /// Each of these cells has the distribution. They ascend, and a scalar has none.
+    pub cells: Vec<u32>,
+    /// With one value each.
+    pub rows: Vec<Outcome>,
+    pub left_out: usize,
+    /// False if there may be values that nobody counted.
+    pub is_complete: bool,
+    /// Where the rows say little, the values that random runs had most often, in ascending order.
+    pub estimates: Vec<(Number, Estimate)>,
+}
+
+/// The answer to a hover's question, and what stands in for the figures that are out of reach.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Inspection {
+    pub probed: Probed,
+    /// For the values of a variable.
+    pub profiles: Vec<Profile>,
+    /// For each side of a branch, or for the rounds of each copy of a loop. Those past the end have none.
+    pub estimates: Vec<Option<Estimate>>,
 }
 
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -100,6 +129,22 @@ pub struct Estimate {
     pub is_uniform: bool,
     /// Whether the interval assumes that the mean of the runs is normally distributed. That of a probability is an exact binomial one.
     pub assumes_normal: bool,
+}
+
+/// One run of a program whose states are out of reach, which goes the goal's way if such a one was found.
+#[derive(Debug, Clone, PartialEq)]
+#[non_exhaustive]
+pub struct Example {
+    /// The shared variables and inputs before the first step.
+    pub start: Vec<Binding>,
+    /// A call that was solved by itself may be one coin, which writes what the call leaves behind.
+    pub trace: Trace,
+    /// `Ends`, `Reached` or `CutShort`.
+    pub end: Continuation,
+    /// Whether the scheduler matters. If so, each of its choices on this run keeps the least or greatest value within reach.
+    pub is_steered: bool,
+    /// The step of the trace from which on the test of a `P(e)` passes, unless it does so from the start.
+    pub turning_point: Option<usize>,
 }
 
 /// What a variable holds at any time between steps.

@@ -8,8 +8,10 @@ use std::cell::Cell;
 
 use pomlin_program::ir::{Fate, Quantity, Schedulers};
 
-use super::inquiry::{Blueprint, Extent, Inquiry};
+use super::blueprint::Blueprint;
+use super::inquiry::Inquiry;
 use super::rewards::{self, Payoffs};
+use super::study::Extent;
 use crate::budget::{Budget, Limit};
 use crate::compile::{Costs, Question};
 use crate::explore::Explorer;
@@ -18,7 +20,7 @@ use crate::model::{Kind, Model, START, State};
 use crate::ratio::{self, Extended, Payoff, Ratio};
 use crate::report::Incomplete;
 use crate::solve::structure::Structure;
-use crate::solve::{Aim, Goal, Session};
+use crate::solve::{Aim, Session};
 use crate::task::{Knowledge, Task};
 use crate::weights::Weight;
 
@@ -173,7 +175,7 @@ fn discounted(explorer: &Explorer, session: &Session<'_>, fair: bool) -> Option<
     let costly = || (0..original.edges.len()).filter(is_costly);
     let states: Vec<State> = [START].into_iter().chain(costly().map(|edge| original.edges[edge].target)).collect();
     let [least, greatest] =
-        session.for_both_goals(|goal| chances_of_terminating(explorer, session, (goal, fair), &states));
+        session.for_both_goals(|goal| chances_of_terminating(explorer, session, Aim::assured(goal, fair), &states));
     let (least, greatest) = (least?, greatest?);
     let with_costs = |pick: fn(Ratio, Ratio) -> Ratio| {
         let mut model = original.clone();
@@ -193,12 +195,12 @@ fn discounted(explorer: &Explorer, session: &Session<'_>, fair: bool) -> Option<
 fn chances_of_terminating(
     explorer: &Explorer,
     session: &Session<'_>,
-    wanted: (Goal, bool),
+    aim: Aim,
     states: &[State],
 ) -> Option<Vec<Ratio>> {
     let Session { structure, budget, .. } = session;
     Payoffs::new(explorer, &Quantity::Fate(Fate::Terminates), 0, budget).ok()?.with_reward(|reward| {
-        let objective = session.objective(reward, Aim::assured(wanted.0, wanted.1)).ok()?;
+        let objective = session.objective(reward, aim).ok()?;
         let (mut solver, mut meter) = (session.solver()?, budget.meter());
         // Each chance is kept, and may give its edge a weight of its own.
         meter.hold(4 * size_of::<Ratio>() * states.len()).ok()?;

@@ -15,12 +15,16 @@ const SAMPLES: usize = 200;
 const LARGE: u64 = 16;
 /// The size of a fraction or a huge integer is this plus its length.
 const NOT_SMALL: u64 = 1 << 62;
+/// A model whose counters share out more than this is too large to finish, even if it is finite.
+const MAX_STOCK: u64 = 4_000;
 
 #[derive(Debug, Default)]
 pub(super) struct Growth {
     slots: Vec<Record>,
     seen: usize,
     stages: u32,
+    /// What the slots hold together at first. Counters that only trade it, as in `a, b := a + 1, b - 1`, stop there.
+    stock: u64,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -60,7 +64,7 @@ impl Growth {
             })
         };
         let slots = (&code.stored & &code.written_in_loops()).ones().filter_map(record).collect();
-        Growth { slots, seen: EVENT as usize + 1, stages: 0 }
+        Growth { slots, seen: EVENT as usize + 1, stages: 0, stock: 0 }
     }
 
     /// Looks at some of the states found since the last call.
@@ -68,6 +72,12 @@ impl Growth {
         let found = self.seen..explorer.model.state_count();
         if found.is_empty() {
             return;
+        }
+        if self.stages == 0 && explorer.model.kind(found.start as State) != Kind::Failed {
+            let words = &explorer.peek(found.start as State).words;
+            let counters = self.slots.iter().filter(|record| !record.is_channel);
+            let sizes = counters.filter_map(|record| word::as_small(words[record.slot])).map(i64::unsigned_abs);
+            self.stock = Some(sizes.fold(0, u64::saturating_add)).filter(|&stock| stock <= MAX_STOCK).unwrap_or(0);
         }
         (self.seen, self.stages) = (found.end, self.stages + 1);
         for state in found.clone().rev().step_by(found.len().div_ceil(SAMPLES)).map(|state| state as State) {
@@ -95,6 +105,7 @@ impl Growth {
     /// The variable that is likeliest to grow without bound, if any seems to.
     pub fn suspect(&self, explorer: &Explorer) -> Option<VariableId> {
         self.growing(explorer, self.stages.clamp(1, 2), 2)
+            .filter(|record| self.stock < LARGE || record.peak > self.stock + 1)
             .max_by_key(|record| (record.streak, record.peak))
             .map(|record| record.variable)
     }
@@ -105,7 +116,7 @@ impl Growth {
     }
 
     pub fn seems_endless(&self, explorer: &Explorer) -> bool {
-        self.growing(explorer, 3, 2 * LARGE).any(|record| record.peak > record.landmark)
+        self.growing(explorer, 3, 2 * LARGE).any(|record| record.peak > record.landmark.max(self.stock + LARGE))
     }
 
     /// So likely endless that waiting for the end before solving is not worth it.

@@ -6,23 +6,21 @@
 use std::time::{Duration, Instant};
 
 use super::growth::Growth;
+use super::study::{Extent, Study};
 use crate::budget::{Budget, Limit};
 use crate::compile::{Code, Question};
 use crate::explore::{Explorer, Order};
 use crate::figure::Precision;
-use crate::options::{Method, Reductions};
+use crate::options::Reductions;
 use crate::report::Incomplete;
 use crate::run::Run;
 use crate::solve::Session;
 use crate::solve::structure::Structure;
-use crate::task::Task;
 
 const FIRST_STAGE: usize = 64;
 const STAGE_GROWTH: usize = 4;
 /// Up to this many states the clock has no say in the order of exploring, which decides the traces shown.
 const SMALL: usize = 8_000;
-/// A model with more states than this counts as large.
-const LARGE: usize = 80_000;
 /// Tight bounds end the search only after this many states, so that a finite model of ordinary
 /// size is never mistaken for an endless one.
 const STATES_BEFORE_GIVING_UP: usize = 60_000;
@@ -34,98 +32,11 @@ const WORTH_REPORTING: Duration = Duration::from_millis(600);
 const WORK_FOR_BOUNDS: usize = 4_000_000;
 const WORK_FOR_BOUNDS_PER_EDGE: usize = 12;
 
-/// An answer that improves as more is explored.
-pub(crate) trait Study {
-    /// Narrows the answer by what this model tells.
-    fn learn(&mut self, explorer: &Explorer, session: &Session<'_>);
-    /// Exact only if no more states can change anything.
-    fn precision(&self) -> Precision;
-    /// Whether it could gain from knowing which end components are fair.
-    fn needs_fairness(&self) -> bool {
-        self.precision() < Precision::Exact
-    }
-    /// Whether it found the fairness of a part of an end component hidden.
-    fn doubts_fairness(&self) -> bool {
-        false
-    }
-    /// Notes the size of the model, which may be larger than the last one learnt from.
-    fn count(&mut self, _explorer: &Explorer) {}
-    /// Passes on a partial answer.
-    fn report(&mut self, _incomplete: Incomplete) {}
-}
-
-/// How far to go before other methods get their turn. Work, unlike time, is the same on every machine.
-#[derive(Debug, Clone, Copy)]
-pub(crate) struct Extent {
-    pub states: usize,
-    /// For exploring in one stage.
-    pub work: usize,
-    pub ends_if_endless: bool,
-}
-
-impl Extent {
-    /// A few milliseconds, which settle most programs.
-    pub const FIRST_LOOK: Extent = Extent { states: 5_000, work: 2_000_000, ends_if_endless: true };
-    /// A model of ordinary size.
-    pub const MODERATE: Extent = Extent { states: LARGE, work: 20_000_000, ends_if_endless: true };
-    /// Enough to see a counter grow for three stages.
-    pub const SECOND_LOOK: Extent = Extent { states: 20_000, ends_if_endless: false, ..Self::MODERATE };
-    pub const WHOLE: Extent = Extent { states: usize::MAX, work: usize::MAX, ends_if_endless: false };
-}
-
-/// All that it takes to build a model, and to build it again.
-#[derive(Clone)]
-pub(crate) struct Blueprint<'a> {
-    pub run: Run<'a>,
-    pub question: Question<'a>,
-    pub reductions: Reductions,
-    pub waits_for_fractions: bool,
-}
-
-impl<'a> Blueprint<'a> {
-    pub fn new(task: &Task<'a>, question: Question<'a>) -> Self {
-        let waits_for_fractions = task.waits_for_fractions || !task.methods.has(Method::Doubles);
-        Blueprint { run: task.run, question, reductions: task.reductions, waits_for_fractions }
-    }
-
-    pub fn start(&self, budget: &Budget) -> Inquiry {
-        let inquiry = Inquiry::new(self.run, &self.question, self.reductions, budget);
-        Inquiry { waits_for_fractions: self.waits_for_fractions, ..inquiry }
-    }
-
-    /// The same without the reductions that can hide whether an end component is fair.
-    pub fn with_every_turn(&self) -> Self {
-        Blueprint { question: Question { every_turn: true, ..self.question.clone() }, ..self.clone() }
-    }
-
-    /// Takes an inquiry as far as the extent, and starts again with every turn if a reduction hid fairness.
-    pub fn pursue(
-        &self,
-        inquiry: &mut Inquiry,
-        extent: Extent,
-        study: &mut dyn Study,
-        budget: &Budget,
-    ) -> Result<(), Incomplete> {
-        let result = inquiry.pursue_within(extent, study, budget);
-        let is_hidden = (inquiry.hid_fairness || study.doubts_fairness()) && !inquiry.explorer.code.every_turn;
-        if is_unfinished(&result) || !is_hidden || !study.needs_fairness() {
-            return result;
-        }
-        *inquiry = self.with_every_turn().start(budget);
-        inquiry.pursue_within(extent, study, budget)
-    }
-}
-
-/// Whether an inquiry only came to the end of its extent.
-pub(crate) fn is_unfinished(result: &Result<(), Incomplete>) -> bool {
-    result.as_ref().is_err_and(|incomplete| incomplete.limit == Limit::InProgress)
-}
-
 pub(crate) struct Inquiry {
     pub explorer: Explorer,
     /// Whether the last model solved had end components whose fairness is hidden.
-    hid_fairness: bool,
-    waits_for_fractions: bool,
+    pub(super) hid_fairness: bool,
+    pub(super) waits_for_fractions: bool,
     lumping: bool,
     growth: Growth,
     stage: usize,
@@ -149,13 +60,9 @@ impl Inquiry {
         }
     }
 
-    /// Goes on until the study is exact, or says why it is not.
-    pub fn pursue(&mut self, study: &mut dyn Study, budget: &Budget) -> Result<(), Incomplete> {
-        self.pursue_within(Extent::WHOLE, study, budget)
-    }
-
-    /// As [`Self::pursue`], but ends with [`Limit::InProgress`] where the extent does. It can be taken up again.
-    pub fn pursue_within(&mut self, extent: Extent, study: &mut dyn Study, budget: &Budget) -> Result<(), Incomplete> {
+    /// Goes on until the study is exact, or says why it is not. Where the extent ends that is
+    /// [`Limit::InProgress`], and it can be taken up again.
+    pub(super) fn pursue(&mut self, extent: Extent, study: &mut dyn Study, budget: &Budget) -> Result<(), Incomplete> {
         let started = Instant::now();
         let pace = Pace::new(&budget.rationed(extent.work));
         while self.stage <= extent.states && !(extent.ends_if_endless && self.growth.is_likely_endless(&self.explorer))
@@ -285,7 +192,7 @@ impl Inquiry {
         let is_hopeless = self.is_hopeless(&pace.ordinary);
         let has_time = self.stage <= SMALL || pace.early.check().is_ok();
         let is_far_from_limits = has_time && self.stage.saturating_mul(STAGE_GROWTH) <= pace.early.max_states;
-        if self.stage > LARGE && self.growth.seems_endless(&self.explorer) {
+        if self.stage > Extent::MODERATE.states && self.growth.seems_endless(&self.explorer) {
             self.explorer.stop_ample_sets();
         }
         let order = if is_far_from_limits && !self.seems_endless() { Order::Breadth } else { Order::Likeliest };

@@ -151,8 +151,9 @@ pub(crate) fn spans_of<'a>(
     let [least, greatest] = session.for_both_goals(|goal| {
         let mut cones = session.solver().map(|solver| Cones::new(session, solver));
         let value = |group: &Group| {
-            let exact =
-                cones.as_mut().and_then(|cones| in_reach(session, cones.solve(&group.states, (goal, fair), |_, _| ())));
+            let exact = cones
+                .as_mut()
+                .and_then(|cones| in_reach(session, cones.solve(&group.states, Aim::assured(goal, fair), |_, _| ())));
             if let Some((Payoff::Finite(least), ())) = exact {
                 return Some(Value::between(Payoff::Finite(least.clone()), Payoff::Finite(least + &unexplored)));
             }
@@ -186,7 +187,7 @@ impl<'a> Cones<'a> {
     pub fn solve<T>(
         &mut self,
         targets: &[State],
-        wanted: (Goal, bool),
+        aim: Aim,
         inspect: impl FnOnce(&mut Solver, &[u32]) -> T,
     ) -> Result<(Payoff, T), Limit> {
         let Session { model, structure, .. } = *self.session;
@@ -204,7 +205,7 @@ impl<'a> Cones<'a> {
 
         let at_end = |state| Payoff::indicator(targets.binary_search(&state).is_ok());
         let reward = Reward::reaching(&at_end);
-        let objective = self.session.objective(&reward, Aim::assured(wanted.0, wanted.1))?;
+        let objective = self.session.objective(&reward, aim)?;
         self.solver.solve(&objective, cone.iter().copied())?;
         let result =
             (objective.oriented(self.solver.payoff(self.solver.value(START))), inspect(&mut self.solver, &cone));

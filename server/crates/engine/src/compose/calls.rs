@@ -10,18 +10,22 @@
 //!
 //! **Without it.** In `{ f() } || { y := x }` with `proc f() { x := 1; x := 0 }`, a summary of `f` never shows `x = 1`.
 
-use pomlin_program::ir::{Block, Expr, Procedure, Quantity, Site, StatementKind};
+use num_traits::Zero;
+use pomlin_program::ir::{Block, Expr, Number, Procedure, Quantity, Site, StatementKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::candidates::{self, Address, Candidates, Search};
 use super::fold::Problem;
 use super::footprint::{Cell, Cells, Footprints};
 use super::inputs::{self, Stop};
+use super::region::{Output, Region};
 use super::stand_in::{StandIn, Table};
-use super::summary::{Asker, Detail};
+use super::summary::{Allowance, Asker, Detail, Vertex};
 use super::syntax::At;
 use crate::answer::Reason;
 use crate::options::Method;
+use crate::report::Binding;
+use crate::text;
 
 /// After this many calls that have no summary, no more are tried.
 const MAX_REFUSALS: usize = 6;
@@ -32,9 +36,8 @@ pub(super) struct Summarised {
 }
 
 /// The procedure with its calls summarised, if there are any worth it.
-pub(super) fn summarise(asker: &Asker<'_>, problem: &Problem) -> Option<Summarised> {
+pub(super) fn summarise(asker: &Asker<'_>, problem: &Problem, detail: Detail) -> Option<Summarised> {
     let is_watched = matches!(problem.quantity, Quantity::Ever(_));
-    let detail = Detail::for_quantity(&problem.quantity);
     let Rewritten { procedure, reasons } = rewrite(asker, &problem.procedure, problem.query(), is_watched, detail)?;
     Some(Summarised { problem: Problem { procedure, quantity: problem.quantity.clone() }, reasons })
 }
@@ -43,6 +46,37 @@ pub(super) fn summarise(asker: &Asker<'_>, problem: &Problem) -> Option<Summaris
 pub(super) fn simplify(asker: &Asker<'_>, procedure: &Procedure, detail: Detail) -> Option<Procedure> {
     let is_on = asker.task.methods.has(Method::Summaries);
     is_on.then(|| rewrite(asker, procedure, None, false, detail)).flatten().map(|rewritten| rewritten.procedure)
+}
+
+/// The results of one coin, each with its chance and what it writes.
+pub(crate) type Coin = Vec<(Number, Vec<Binding>)>;
+
+/// The extreme points of the first statement's summary.
+pub(super) fn coins_of_first(asker: &Asker<'_>, problem: &Problem) -> Option<Vec<Coin>> {
+    let (procedure, footprints) = (&problem.procedure, Footprints::new(&problem.procedure, problem.query())?);
+    let (call, rest) = procedure.body.split_at_checked(1)?;
+    let (footprint, mut live) =
+        (footprints.of(call), problem.query().map(|query| footprints.read_by(query)).unwrap_or_default());
+    let shows_steps = match problem.quantity {
+        Quantity::Ever(_) => !footprint.writes.is_disjoint(&live),
+        Quantity::Ticks => text::has(call, |kind| matches!(kind, StatementKind::Tick(_))),
+        _ => false,
+    };
+    footprints.of(rest).carry_back(&mut live);
+    let region = (!shows_steps).then(|| Region::new(procedure, call.to_vec(), &footprint, &live))?;
+    let summary = asker.summary(region.started(|cell| cell.first_value(procedure)), Detail::None, Allowance::OFTEN)?;
+    let write = |(output, result): (&Output, &Number)| {
+        let Cell { variable, index } = output.cell;
+        let value = output.after(&output.cell.first_value(procedure), result);
+        Binding { variable, cell: procedure.variable(variable).length.map(|_| index), value }
+    };
+    let coin = |vertex: &Vertex| {
+        let results = vertex.chances.iter().zip(&summary.outcomes).filter(|(chance, _)| !chance.is_zero());
+        let results =
+            results.map(|(chance, outcome)| (chance.clone(), region.outputs.iter().zip(outcome).map(write).collect()));
+        vertex.lost().is_zero().then(|| results.collect())
+    };
+    summary.vertices.iter().map(coin).collect()
 }
 
 struct Rewritten {
@@ -62,7 +96,9 @@ fn rewrite(
     let footprints = Footprints::new(&procedure, query)?;
     let mut live = query.map(|query| footprints.read_by(query)).unwrap_or_default();
     let watched = if is_watched { live.clone() } else { Cells::new() };
-    live.extend(procedure.outcome.iter().copied().map(Cell::scalar));
+    for &variable in &procedure.outcome {
+        live.extend((0..procedure.variable(variable).cells() as u32).map(|index| Cell { variable, index }));
+    }
     let mut refused = FxHashSet::default();
     while refused.len() < MAX_REFUSALS {
         asker.budget.check().ok()?;

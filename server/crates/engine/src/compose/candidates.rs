@@ -7,6 +7,7 @@ use super::fold::integer;
 use super::footprint::{Cell, Cells, Footprints};
 use super::region::Region;
 use super::syntax::{self, At};
+use crate::text;
 
 const MAX_OUTPUTS: usize = 32;
 const MAX_VARYING_INPUTS: usize = 32;
@@ -129,8 +130,8 @@ fn rounds(kind: &StatementKind) -> Option<usize> {
 
 /// A body with one draw and no loop is already as short as its summary.
 fn has_many_states(body: &Block) -> bool {
-    let branching = syntax::statements(body).filter(|statement| syntax::branches(&statement.kind)).count();
-    branching > 1 || branching == 1 && syntax::has(body, |kind| rounds(kind).is_some() || syntax::is_parallel(kind))
+    let branching = text::statements(body).filter(|statement| syntax::branches(&statement.kind)).count();
+    branching > 1 || branching == 1 && text::has(body, |kind| rounds(kind).is_some() || text::is_parallel(kind))
 }
 
 /// Moves the storing of each call's result out of the callee, which in `a[i] := f()` would

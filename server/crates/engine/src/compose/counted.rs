@@ -7,8 +7,9 @@ use pomlin_program::ir::{
 
 use super::fold::{self, Problem, integer};
 use super::footprint::{Cell, Footprints};
-use super::syntax::{self, At};
+use super::syntax::At;
 use super::tidy;
+use crate::text;
 
 /// A shorter loop is cheap to explore.
 const MIN_ROUNDS: u64 = 64;
@@ -42,11 +43,12 @@ pub(super) fn find(problem: &Problem) -> Option<Counted> {
     let footprints = Footprints::new(&rest.procedure, rest.query())?;
     tidy::settle_first_values(&mut rest, &footprints);
     let footprints = Footprints::new(&rest.procedure, rest.query())?;
-    let (place, (body, count)) =
+    let (place, Repetition { body, count, last_count }) =
         (0..rest.procedure.body.len()).find_map(|place| Some((place, rounds(&rest, place, &footprints)?)))?;
     let at = At(rest.procedure.body[place].site);
     let mut before: Block = rest.procedure.body.drain(..=place).collect();
     before.pop();
+    rest.procedure.body.splice(..0, last_count);
     Some(Counted { rest, before, body, count, at, footprints })
 }
 
@@ -54,32 +56,45 @@ fn count_between(from: &Expr, to: &Expr) -> Option<u64> {
     u64::try_from(integer(to)?.checked_sub(integer(from)?)?.checked_add(1)?).ok().filter(|&count| count >= MIN_ROUNDS)
 }
 
-/// The body of the loop at a place, without its counting, and the number of its rounds.
-fn rounds(problem: &Problem, place: usize, footprints: &Footprints) -> Option<(Block, u64)> {
-    let (procedure, statement) = (&problem.procedure, &problem.procedure.body[place]);
+struct Repetition {
+    /// Without its counting.
+    body: Block,
+    count: u64,
+    /// Gives the counter the value that it has after the loop, if that is always the same.
+    last_count: Option<Statement>,
+}
+
+fn rounds(problem: &Problem, place: usize, footprints: &Footprints) -> Option<Repetition> {
+    let (procedure, statement, mut last_count) = (&problem.procedure, &problem.procedure.body[place], None);
     let (index, body, count) = match &statement.kind {
         StatementKind::For { index, from, to, body } => (*index, body.clone(), count_between(from, to)?),
         StatementKind::While { condition, body } => {
             let counter = Counter::find(condition, body)?;
             let is_fresh = !footprints.of(&procedure.body[..place]).writes.contains(&Cell::scalar(counter.variable));
-            let count = counter.count(&Cell::scalar(counter.variable).first_value(procedure)).filter(|_| is_fresh)?;
+            let first = Cell::scalar(counter.variable).first_value(procedure);
+            let count = counter.count(&first).filter(|_| is_fresh)?;
+            let way = Number::from_integer(count.into());
+            let last = Expr::Number(if counter.is_rising { first + way } else { first - way });
+            last_count =
+                counter.other.is_none().then(|| At(statement.site).assign(Place::scalar(counter.variable), last));
             (counter.variable, counter.body_without(statement, body, procedure)?, count)
         }
         _ => return None,
     };
     let (index, after) = (Cell::scalar(index), footprints.of(&procedure.body[place + 1..]));
     let is_asked = problem.query().is_some_and(|query| footprints.read_by(query).contains(&index));
-    (!footprints.of(&body).touches(&index) && !after.touches(&index) && !is_asked).then_some((body, count))
+    let is_known_after = last_count.is_some() || !after.touches(&index) && !is_asked;
+    (!footprints.of(&body).touches(&index) && is_known_after).then_some(Repetition { body, count, last_count })
 }
 
-/// The `i` of `while i < N and other { …; i := i + 1 }`, or of the same counting down.
+/// The `i` of `while i < N and other { …; i := i + 1 }`, or of the same with `!=` or counting down.
 struct Counter<'a> {
     variable: VariableId,
     /// The place of the step in the body.
     place: usize,
     is_rising: bool,
     end: &'a Number,
-    includes_end: bool,
+    comparison: BinaryOperator,
     other: Option<&'a Expr>,
 }
 
@@ -94,28 +109,31 @@ impl<'a> Counter<'a> {
                 };
                 return with(left, right).or_else(|| with(right, left));
             }
-            (Less | LessOrEqual | Greater | GreaterOrEqual, Expr::Variable(variable), Expr::Number(end)) => {
+            (Less | LessOrEqual | Greater | GreaterOrEqual | NotEqual, Expr::Variable(variable), Expr::Number(end)) => {
                 (*variable, end)
             }
             _ => return None,
         };
-        let is_rising = matches!(operator, Less | LessOrEqual);
-        let next = Expr::binary(if is_rising { Add } else { Subtract }, Expr::Variable(variable), Expr::integer(1));
-        let step = StatementKind::Assign(vec![(Place::scalar(variable), next)]);
-        let place = body.iter().position(|statement| statement.kind == step)?;
-        Some(Counter {
-            variable,
-            place,
-            is_rising,
-            end,
-            includes_end: matches!(operator, LessOrEqual | GreaterOrEqual),
-            other: None,
-        })
+        let going = |is_rising: bool| {
+            let next = Expr::binary(if is_rising { Add } else { Subtract }, Expr::Variable(variable), Expr::integer(1));
+            let step = StatementKind::Assign(vec![(Place::scalar(variable), next)]);
+            let place = body.iter().position(|statement| statement.kind == step)?;
+            Some(Counter { variable, place, is_rising, end, comparison: *operator, other: None })
+        };
+        if *operator == NotEqual {
+            going(true).or_else(|| going(false))
+        } else {
+            going(matches!(operator, Less | LessOrEqual))
+        }
     }
 
     fn count(&self, first: &Number) -> Option<u64> {
         let distance = if self.is_rising { self.end - first } else { first - self.end };
-        let is_met = self.includes_end && distance.fract().is_zero();
+        let is_met = match self.comparison {
+            BinaryOperator::NotEqual if !distance.is_integer() => return None,
+            BinaryOperator::LessOrEqual | BinaryOperator::GreaterOrEqual => distance.is_integer(),
+            _ => false,
+        };
         distance.ceil().numer().to_u64()?.checked_add(is_met.into()).filter(|&count| count >= MIN_ROUNDS)
     }
 
@@ -147,7 +165,7 @@ impl Counted {
         {
             return Some(Tally::Paid(factor));
         }
-        let later = syntax::statements(&self.rest.procedure.body).flat_map(|statement| statement.kind.expressions());
+        let later = text::statements(&self.rest.procedure.body).flat_map(|statement| statement.kind.expressions());
         let parts: Vec<&Expr> = later.chain(self.rest.query()).flat_map(Expr::descendants).collect();
         let bounds: Vec<&Number> = parts.iter().filter_map(|part| compared_with(part, &own)).collect();
         let is_only_compared = bounds.len() == parts.iter().filter(|part| ***part == own).count();

@@ -10,6 +10,7 @@ use pomlin_program::ir::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::syntax::joined;
 use crate::run::Run;
 
 /// For one operation on constants.
@@ -184,15 +185,6 @@ impl Folder {
         }
         joined(operator, terms)
     }
-}
-
-/// The operands in their order under an associative operator, in a tree of the least depth.
-pub(super) fn joined(operator: BinaryOperator, mut operands: Vec<Expr>) -> Option<Expr> {
-    if operands.len() < 2 {
-        return operands.pop();
-    }
-    let right = operands.split_off(operands.len() / 2);
-    Some(Expr::binary(operator, joined(operator, operands)?, joined(operator, right)?))
 }
 
 pub(super) fn integer(expr: &Expr) -> Option<i64> {

@@ -132,6 +132,11 @@ impl Footprints {
         accesses
     }
 
+    /// The cells that a statement may change itself.
+    pub fn written_by(&self, statement: &Statement) -> impl Iterator<Item = Cell> + use<> {
+        self.accesses(statement).into_iter().filter(|(_, access)| *access != Access::Read).map(|(cell, _)| cell)
+    }
+
     pub fn of(&self, block: &[Statement]) -> Footprint {
         let mut footprint = Footprint::default();
         self.walk(block, &mut footprint);

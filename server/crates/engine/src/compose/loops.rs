@@ -18,7 +18,7 @@ use super::counted::{self, Counted, Tally};
 use super::fold::Problem;
 use super::footprint::{Cell, Cells};
 use super::region::Region;
-use super::summary::{Allowance, Asker, Detail, Summary};
+use super::summary::{Allowance, Asker, Detail, Solved, Summary};
 use crate::answer::Reason;
 use crate::figure::{Span, Value};
 use crate::options::Method;
@@ -28,12 +28,7 @@ use crate::solve::rounds::{Move, Rounds};
 
 const MAX_STATES: usize = 160;
 
-pub(super) struct Repeated {
-    pub span: Span,
-    pub reason: Reason,
-}
-
-pub(super) fn solve(asker: &Asker<'_>, problem: &Problem) -> Option<Repeated> {
+pub(super) fn solve(asker: &Asker<'_>, problem: &Problem) -> Option<Solved> {
     let counted = counted::find(problem)?;
     let mut transfer = Transfer::new(asker, &counted);
     let rounds = transfer.rounds()?;
@@ -52,7 +47,7 @@ pub(super) fn solve(asker: &Asker<'_>, problem: &Problem) -> Option<Repeated> {
     let min = if is_fixed { max.clone() } else { value(Goal::Min, |span| &span.min)? };
     asker.states.set(asker.states.get().max(spans.len()));
     let text = format!("repeats one step {} times, which is solved once", counted.count);
-    Some(Repeated { span: Span { min, max }, reason: Reason::new(Method::Summaries, Some(counted.at.0), text) })
+    Some(Solved { span: Span { min, max }, reasons: vec![Reason::new(Method::Summaries, Some(counted.at.0), text)] })
 }
 
 /// Where a run stands between two rounds.

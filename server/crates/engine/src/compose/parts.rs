@@ -12,6 +12,7 @@ use super::footprint::{Access, Cell, Cells, Footprints};
 use super::syntax::{self, At};
 use crate::answer::Obstacle;
 use crate::options::Method;
+use crate::text;
 
 /// The most accesses that the search for an obstacle goes through.
 const MAX_BLAME_WORK: usize = 400_000;
@@ -54,7 +55,7 @@ struct Use {
 /// The split with the most parts in which something is left to chance or to the scheduler, if there are two or more.
 pub(super) fn split(procedure: &Procedure, footprints: &Footprints) -> Option<Split> {
     let body = &procedure.body;
-    let starts_threads = |statement: &Statement| syntax::is_parallel(&statement.kind);
+    let starts_threads = |statement: &Statement| text::is_parallel(&statement.kind);
     let (first, last) = (body.iter().position(starts_threads), body.iter().rposition(starts_threads));
     let mut stretches = Vec::from_iter(Some(0..body.len()));
     if let Some((first, last)) = first.zip(last) {
@@ -66,7 +67,7 @@ pub(super) fn split(procedure: &Procedure, footprints: &Footprints) -> Option<Sp
             continue;
         }
         let split = split_stretch(body, stretch.clone(), footprints);
-        let count = split.parts.iter().filter(|part| syntax::has(&part.body, syntax::branches)).count();
+        let count = split.parts.iter().filter(|part| text::has(&part.body, syntax::branches)).count();
         if count > best.as_ref().map_or(1, |(most, _)| *most) {
             best = Some((count, split));
         }
@@ -99,7 +100,7 @@ fn split_stretch(body: &Block, stretch: std::ops::Range<usize>, footprints: &Foo
         writes: writes.remove(&leader).unwrap_or_default(),
         phases: items[0].phase..=items[items.len() - 1].phase,
     };
-    let starter = statements.iter().find(|statement| syntax::is_parallel(&statement.kind));
+    let starter = statements.iter().find(|statement| text::is_parallel(&statement.kind));
     Split {
         head: body[..stretch.start].to_vec(),
         parts: members.into_iter().map(part).collect(),
@@ -141,7 +142,7 @@ fn items(statements: &[Statement]) -> Vec<Item<'_>> {
 fn uses(items: &[Item<'_>], footprints: &Footprints) -> Vec<Use> {
     let mut uses = Vec::new();
     for (item, Item { body, .. }) in items.iter().enumerate() {
-        for statement in syntax::statements(body) {
+        for statement in text::statements(body) {
             let site = statement.site;
             uses.extend(footprints.accesses(statement).into_iter().map(|(cell, access)| Use {
                 item,
@@ -189,7 +190,7 @@ fn leaders<'a>(items: usize, uses: impl Iterator<Item = &'a Use> + Clone) -> Vec
 /// The one statement without which the threads of the largest outermost `par` would fall into more parts.
 pub(super) fn obstacle(procedure: &Procedure, footprints: &Footprints) -> Option<Obstacle> {
     let width =
-        |statement: &&Statement| if syntax::is_parallel(&statement.kind) { statement.kind.blocks().len() } else { 0 };
+        |statement: &&Statement| if text::is_parallel(&statement.kind) { statement.kind.blocks().len() } else { 0 };
     let items = items(std::slice::from_ref(procedure.body.iter().max_by_key(width)?));
     let uses = uses(&items, footprints);
     let count = |leaders: &[usize]| leaders.iter().enumerate().filter(|(item, leader)| item == *leader).count();

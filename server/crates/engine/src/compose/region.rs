@@ -6,6 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::fold::{bare, integer};
 use super::footprint::{Cell, Cells, Footprint};
 use super::syntax::{self, At};
+use crate::text;
 
 /// A cell that the region may change and that matters afterwards.
 #[derive(Clone, Copy)]
@@ -47,7 +48,7 @@ impl Region {
             let next = Site(sites.len() as u32);
             *site = *sites.entry(*site).or_insert(next);
         };
-        syntax::change_all(&mut block, &mut |statement| {
+        text::change_all(&mut block, &mut |statement| {
             renumber(&mut statement.site);
             if let StatementKind::Parallel(threads) = &mut statement.kind {
                 threads.iter_mut().for_each(|thread| renumber(&mut thread.site));

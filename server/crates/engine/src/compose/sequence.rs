@@ -3,10 +3,11 @@
 use pomlin_program::ir::{BinaryOperator, Block, Expr, Place, Quantity, Role, StatementKind, Variable, VariableId};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::fold::{self, Problem, joined};
+use super::early;
+use super::fold::{self, Problem};
 use super::footprint::{Cell, Cells, Footprints};
 use super::parts::Split;
-use super::syntax::{self, At};
+use super::syntax::{self, At, joined};
 use super::terms::{Owner, Splitter, Term};
 
 pub(super) struct Sequence {
@@ -83,7 +84,10 @@ impl Sequence {
             .unwrap_or_default();
         let (at, mut body, mut started) = (At(split.site), split.head, FxHashSet::default());
         let mut parts: Vec<_> = split.parts.into_iter().zip(terms).zip(results).collect();
-        last.into_iter().for_each(|last| parts[last..].rotate_left(1));
+        let last = last.map(|last| parts.remove(last));
+        // In the order in which the query reads them, so that few of its totals are open at a time.
+        parts.sort_by_key(|((_, terms), _)| terms.iter().map(|term| term.total).min());
+        parts.extend(last);
         for ((part, terms), results) in parts {
             body.push(at.statement(StatementKind::Call {
                 callee: String::new(),
@@ -103,6 +107,7 @@ impl Sequence {
             body.extend((!resets.is_empty()).then(|| at.statement(StatementKind::Assign(resets))));
         }
         problem.procedure.body = body.into_iter().chain(split.tail).collect::<Block>();
+        early::evaluate(&mut problem, at);
         problem
     }
 }

@@ -9,11 +9,10 @@ use pomlin_program::ir::{
     BinaryOperator, Block, Draw, Expr, Fate, Number, Place, Procedure, Role, StatementKind, Variable, VariableId,
 };
 
-use super::fold::joined;
 use super::footprint::Cell;
 use super::region::Output;
 use super::summary::{Detail, Summary, Vertex};
-use super::syntax::{At, plus};
+use super::syntax::{At, joined, plus};
 use crate::limits::MAX_NUMBER_BITS;
 
 /// A region's summaries, by the values of its inputs that vary.
@@ -89,7 +88,7 @@ impl<'a> StandIn<'a> {
         let (fated, lost) = match self.detail {
             Detail::Fate(Fate::Fails) => (Fate::Fails, Fate::Deadlocks),
             Detail::Fate(fate) => (fate, Fate::Fails),
-            Detail::None | Detail::Ticks => (Fate::Fails, Fate::Fails),
+            Detail::None | Detail::Ticks | Detail::RoundedDown => (Fate::Fails, Fate::Fails),
         };
         let results = vertex.chances.iter().zip(&summary.outcomes).filter(|(chance, _)| !chance.is_zero());
         let endings =

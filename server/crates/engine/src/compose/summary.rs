@@ -6,18 +6,24 @@ use num_traits::{One, Zero};
 use pomlin_program::ir::{BinaryOperator, Expr, Fate, Number, Procedure, Quantity, Schedulers, StatementKind};
 use rustc_hash::FxHashMap;
 
-use super::fold::joined;
-use super::syntax;
+use super::footprint::Footprints;
+use super::syntax::{self, joined};
+use crate::answer::Reason;
 use crate::budget::Budget;
 use crate::convex::{self, Polytope};
+use crate::figure::{CLOSE, Span};
 use crate::options::{Method, Methods};
 use crate::ratio::Extended;
 use crate::run::Run;
 use crate::task::{Knowledge, Moment, Task};
+use crate::text;
 
 const MAX_VERTICES: usize = 64;
 /// Each outcome of threads that take uniform turns is a question of its own.
 const MAX_UNIFORM_OUTCOMES: usize = 32;
+/// So is each outcome whose chance is rounded, and the methods must answer it, or a model of so many states.
+const MAX_ROUNDED_OUTCOMES: usize = 8;
+const MAX_ROUNDED_STATES: usize = 100_000;
 /// The cache is emptied when it holds about this many bytes.
 const MAX_CACHED_BYTES: usize = 32 << 20;
 
@@ -52,6 +58,8 @@ pub(super) enum Detail {
     None,
     Fate(Fate),
     Ticks,
+    /// Nothing, and the chances may be [rounded down](super::rounding).
+    RoundedDown,
 }
 
 impl Detail {
@@ -97,6 +105,12 @@ struct Cache {
     bytes: usize,
 }
 
+/// A figure that a method has found by itself, of a measure that has a value.
+pub(super) struct Solved {
+    pub span: Span,
+    pub reasons: Vec<Reason>,
+}
+
 /// Asks about parts of one task, under one class of schedulers.
 #[derive(Clone, Copy)]
 pub(super) struct Asker<'a> {
@@ -129,10 +143,10 @@ impl Asker<'_> {
 
     /// `procedure` is a started region.
     pub fn summary(&self, procedure: Procedure, detail: Detail, allowance: Allowance) -> Option<Arc<Summary>> {
-        let has = |is_wanted: fn(&StatementKind) -> bool| syntax::has(&procedure.body, is_wanted);
+        let has = |is_wanted: fn(&StatementKind) -> bool| text::has(&procedure.body, is_wanted);
         let class = match self.class {
-            Schedulers::Uniform if has(syntax::is_parallel) => Schedulers::Uniform,
-            Schedulers::Fair if has(syntax::is_parallel) && has(syntax::is_while) => Schedulers::Fair,
+            Schedulers::Uniform if has(text::is_parallel) => Schedulers::Uniform,
+            Schedulers::Fair if has(text::is_parallel) && has(text::is_while) => Schedulers::Fair,
             _ => Schedulers::All,
         };
         let is_free = detail == Detail::Ticks && !has(|kind| matches!(kind, StatementKind::Tick(_)));
@@ -160,6 +174,9 @@ impl Asker<'_> {
     }
 
     fn summarise(&self, key: &Key, allowance: Allowance) -> Option<Summary> {
+        if key.detail == Detail::RoundedDown {
+            return self.rounded_down(&key.procedure);
+        }
         let simpler = (self.simplify)(self, &key.procedure, key.detail);
         let procedure = simpler.as_ref().unwrap_or(&key.procedure);
         let mut budget = self.budget.forgoing_long_fractions(true);
@@ -175,7 +192,7 @@ impl Asker<'_> {
         let vertex = |chances| Vertex { chances, fated: Number::zero(), ticks: Number::zero() };
         let vertices: Vec<Vertex> = vertices.into_iter().map(vertex).collect();
         let vertices = match key.detail {
-            Detail::None => vertices,
+            Detail::None | Detail::RoundedDown => vertices,
             Detail::Fate(fate) => self.with_fate(procedure, vertices, fate)?,
             Detail::Ticks => self.with_ticks(procedure, vertices)?,
         };
@@ -190,15 +207,33 @@ impl Asker<'_> {
     /// The one distribution, unless `[]` or `any` can change it.
     fn under_uniform_turns(&self, procedure: &Procedure, outcomes: &[Vec<Number>]) -> Option<Vec<Number>> {
         let chance = |outcome: &Vec<Number>| {
-            let is = |(&output, value): (_, &Number)| {
-                Expr::binary(BinaryOperator::Equal, Expr::Variable(output), Expr::Number(value.clone()))
-            };
-            let event = joined(BinaryOperator::And, procedure.outcome.iter().zip(outcome).map(is).collect());
-            let quantity = event.map_or(Quantity::Fate(Fate::Terminates), Quantity::Finally);
-            let [min, max] = self.span(procedure, &quantity, self.plain_methods())?;
+            let [min, max] = self.span(procedure, &chance_of(procedure, outcome), self.plain_methods())?;
             (min == max).then_some(min)
         };
         (outcomes.len() <= MAX_UNIFORM_OUTCOMES).then(|| outcomes.iter().map(chance).collect()).flatten()
+    }
+
+    /// Asks the planner for each value in the range of the outputs, if those are few.
+    fn rounded_down(&self, procedure: &Procedure) -> Option<Summary> {
+        let (footprints, mut outcomes) = (Footprints::new(procedure, None)?, vec![Vec::new()]);
+        for &output in &procedure.outcome {
+            let range = footprints.range_of(&Expr::Variable(output))?;
+            let values = (range.low..=range.high).map(|value| Number::from_integer(value.into()));
+            let longer =
+                values.flat_map(|value| outcomes.iter().map(move |start| [&start[..], &[value.clone()]].concat()));
+            outcomes = Some(longer.take(MAX_ROUNDED_OUTCOMES + 1).collect::<Vec<_>>())
+                .filter(|it| it.len() <= MAX_ROUNDED_OUTCOMES)?;
+        }
+        let mut budget = self.budget.share(0.7);
+        budget.max_states = budget.max_states.min(MAX_ROUNDED_STATES);
+        let least = |outcome: &Vec<Number>| {
+            let found =
+                Asker { budget: &budget, ..*self }.solve(procedure, &chance_of(procedure, outcome), self.task.methods);
+            let hull = Some(found.spans.ok()?.all.hull()).filter(|hull| hull.is_within(CLOSE))?;
+            if let Extended::Finite(least) = hull.lower { Some(least) } else { None }
+        };
+        let chances = outcomes.iter().map(least).collect::<Option<_>>()?;
+        Some(Summary { outcomes, vertices: vec![Vertex { chances, fated: Number::zero(), ticks: Number::zero() }] })
     }
 
     /// The convex set lumps all runs that do not end. They can be told apart if they have one fate,
@@ -233,4 +268,13 @@ impl Asker<'_> {
         };
         (costs.len() == 1 || vertices.len() == 1).then(|| costs.iter().flat_map(costing).collect())
     }
+}
+
+/// That a region terminates with an outcome.
+fn chance_of(procedure: &Procedure, outcome: &[Number]) -> Quantity {
+    let is = |(&output, value): (_, &Number)| {
+        Expr::binary(BinaryOperator::Equal, Expr::Variable(output), Expr::Number(value.clone()))
+    };
+    let event = joined(BinaryOperator::And, procedure.outcome.iter().zip(outcome).map(is).collect());
+    event.map_or(Quantity::Fate(Fate::Terminates), Quantity::Finally)
 }

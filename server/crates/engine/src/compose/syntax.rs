@@ -1,8 +1,10 @@
 //! Small questions about statements, and ways of making and renaming them.
 
-use pomlin_program::ir::{BinaryOperator, Block, Expr, Place, Site, Statement, StatementKind, VariableId};
+use pomlin_program::ir::{
+    BinaryOperator, Block, Expr, Place, Site, Statement, StatementKind, UnaryOperator, VariableId,
+};
 
-pub(super) use crate::text::{change_all, has, is_choice, is_parallel, is_while, statements};
+use crate::text::{change_all, is_choice, is_parallel, statements};
 
 /// Whether chance or the scheduler decides something at the statement itself.
 pub(super) fn branches(kind: &StatementKind) -> bool {
@@ -53,6 +55,36 @@ impl At {
 
 pub(super) fn plus(left: Expr, right: Expr) -> Expr {
     Expr::binary(BinaryOperator::Add, left, right)
+}
+
+/// The operands in their order under an associative operator, in a tree of the least depth.
+pub(super) fn joined(operator: BinaryOperator, mut operands: Vec<Expr>) -> Option<Expr> {
+    if operands.len() < 2 {
+        return operands.pop();
+    }
+    let right = operands.split_off(operands.len() / 2);
+    Some(Expr::binary(operator, joined(operator, operands)?, joined(operator, right)?))
+}
+
+/// The reverse of [`joined`]. What is subtracted in a sum comes out negated.
+pub(super) fn operands(expr: &Expr, operator: BinaryOperator) -> Vec<Expr> {
+    let mut found = Vec::new();
+    add_operands(expr, operator, &mut found);
+    found
+}
+
+fn add_operands(expr: &Expr, operator: BinaryOperator, found: &mut Vec<Expr>) {
+    match expr {
+        Expr::Binary(own, left, right) if *own == operator => {
+            add_operands(left, operator, found);
+            add_operands(right, operator, found);
+        }
+        Expr::Binary(BinaryOperator::Subtract, left, right) if operator == BinaryOperator::Add => {
+            add_operands(left, operator, found);
+            found.push(Expr::Unary(UnaryOperator::Negate, right.clone()));
+        }
+        _ => found.push(expr.clone()),
+    }
 }
 
 /// Lets `rename` change every mention of a variable. It gets an array's index too, unless the whole is meant.

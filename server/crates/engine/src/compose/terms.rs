@@ -9,9 +9,9 @@ use num_traits::Signed;
 use pomlin_program::ir::{BinaryOperator, Expr, Number, Procedure, Role, UnaryOperator, Variable, VariableId};
 use rustc_hash::FxHashMap;
 
-use super::fold::joined;
 use super::footprint::{Cell, Footprints};
 use super::ranges::is_bit;
+use super::syntax::{joined, operands};
 
 /// How the query depends on a term.
 #[derive(Debug, Clone, Copy)]
@@ -106,9 +106,7 @@ impl Splitter<'_> {
                     Or => Dependence { is_disjunct: dependence.is_disjunct, ..dependence.monotone() },
                     _ => dependence.monotone(),
                 };
-                let mut found = Vec::new();
-                operands(expr, operator, &mut found);
-                return self.chain(operator, found, inner);
+                return self.chain(operator, operands(expr, operator), inner);
             }
             Expr::Unary(UnaryOperator::Not, operand) => {
                 let Dependence { is_conjunct, is_disjunct, .. } = dependence;
@@ -165,18 +163,4 @@ impl Splitter<'_> {
 
 fn truth_of(expr: &Expr) -> Expr {
     if is_bit(expr) { expr.clone() } else { Expr::binary(BinaryOperator::NotEqual, expr.clone(), Expr::integer(0)) }
-}
-
-fn operands(expr: &Expr, operator: BinaryOperator, found: &mut Vec<Expr>) {
-    match expr {
-        Expr::Binary(own, left, right) if *own == operator => {
-            operands(left, operator, found);
-            operands(right, operator, found);
-        }
-        Expr::Binary(BinaryOperator::Subtract, left, right) if operator == BinaryOperator::Add => {
-            operands(left, operator, found);
-            found.push(Expr::Unary(UnaryOperator::Negate, right.clone()));
-        }
-        _ => found.push(expr.clone()),
-    }
 }

@@ -17,7 +17,7 @@
 //!
 //! One part may be left that has no reason. It runs last, when there is most to see.
 
-use num_traits::Zero;
+use num_traits::{One, Zero};
 use pomlin_program::ir::{Fate, Number, Procedure, Quantity, Schedulers};
 
 use super::fold::Problem;
@@ -29,55 +29,71 @@ use super::sequence::Sequence;
 use super::summary::{Allowance, Asker, Detail, Summary};
 use super::syntax;
 use super::terms::Dependence;
-use super::tidy;
+use super::{records, stable, tidy};
 use crate::answer::{Obstacle, Reason};
 use crate::options::Method;
+use crate::text;
 
 pub(super) struct Sequenced {
     pub problem: Problem,
     pub reason: Reason,
+    /// Whether the query is a sum of a term for each part.
+    pub is_linear: bool,
 }
 
 /// A problem with the same figure and no independent threads side by side, or what is in the way of that.
 pub(super) fn in_sequence(asker: &Asker<'_>, problem: &Problem) -> Result<Sequenced, Option<Obstacle>> {
+    as_asked(asker, problem).or_else(|obstacle| {
+        let has_threads = text::has(&problem.procedure.body, text::is_parallel);
+        let at_end = has_threads.then(|| stable::as_final(asker, problem)).flatten();
+        at_end.map_or(Err(obstacle), |at_end| as_asked(asker, &at_end))
+    })
+}
+
+fn as_asked(asker: &Asker<'_>, problem: &Problem) -> Result<Sequenced, Option<Obstacle>> {
     let (problem, footprints) = laid_out(problem).ok_or(None)?;
     let Some(split) = parts::split(&problem.procedure, &footprints) else {
         return Err(parts::obstacle(&problem.procedure, &footprints));
     };
     let (site, has_threads) = (split.site, split.has_threads);
-    let count = split.parts.iter().filter(|part| syntax::has(&part.body, syntax::branches)).count();
+    let count = split.parts.iter().filter(|part| text::has(&part.body, syntax::branches)).count();
     let sequence = Sequence::new(problem, split, &footprints);
     if !has_threads && sequence.terms.iter().filter(|terms| !terms.is_empty()).count() < 2 {
         return Err(None);
     }
     let obstacle =
         |text: &str| has_threads.then(|| Obstacle { method: Method::Independence, site: None, text: text.into() });
-    let steering = "lets a scheduler look at one independent thread and steer another, so they cannot be solved apart";
+    let steering = match sequence.problem.quantity {
+        Quantity::Ever(_) => "looks at several independent threads at one moment, so they cannot be solved apart",
+        _ => "lets a scheduler look at one independent thread and steer another, so they cannot be solved apart",
+    };
     let proof =
         Prover { asker, sequence: &sequence, footprints: &footprints }.proof().ok_or_else(|| obstacle(steering))?;
     let must_end = proof.must_end || sequence.has_term_that_may_fail();
     let has_head = !sequence.split.head.is_empty();
+    let is_linear = sequence.is_complete && sequence.all_terms().all(|term| term.dependence.is_linear);
     let problem = sequence.finish(proof.last, &footprints);
     let is_sound = match problem.quantity {
         Quantity::Fate(fate) if fate != Fate::Terminates => has_one_bad_fate(asker, &problem.procedure, has_head),
-        _ => !must_end || chances(asker, &problem.procedure, Fate::Terminates).is_some_and(|[min, _]| is_certain(&min)),
+        _ => !must_end || chances(asker, &problem.procedure, Fate::Terminates).is_some_and(|[min, _]| min.is_one()),
     };
     if !is_sound {
         return Err(obstacle("depends on independent threads of which one may fail or never end, which holds up all"));
     }
     let text = format!("falls into {count} independent parts, which are solved apart: {}", proof.why);
-    Ok(Sequenced { problem, reason: Reason::new(Method::Independence, Some(site), text) })
+    Ok(Sequenced { problem, is_linear, reason: Reason::new(Method::Independence, Some(site), text) })
 }
 
 fn laid_out(problem: &Problem) -> Option<(Problem, Footprints)> {
     let has_arrays = problem.procedure.variables.iter().any(|variable| variable.length.is_some());
-    let mut problem =
-        (has_arrays || syntax::has(&problem.procedure.body, syntax::is_parallel)).then(|| problem.clone())?;
+    let mut problem = (has_arrays || text::has(&problem.procedure.body, text::is_parallel)).then(|| problem.clone())?;
     let footprints = |problem: &Problem| Footprints::new(&problem.procedure, problem.query());
     let body = std::mem::take(&mut problem.procedure.body);
-    problem.procedure.body = tidy::inline_calls(body, &|body| syntax::has(body, syntax::is_parallel));
+    problem.procedure.body = tidy::inline_calls(body, &|body| text::has(body, text::is_parallel));
     let before = footprints(&problem)?;
     tidy::unroll(&mut problem, &before);
+    let before = footprints(&problem)?;
+    records::share_out(&mut problem, &before);
     let before = footprints(&problem)?;
     tidy::settle_first_values(&mut problem, &before);
     tidy::absorb_last_assignments(&mut problem);
@@ -89,17 +105,12 @@ fn chances(asker: &Asker<'_>, procedure: &Procedure, fate: Fate) -> Option<[Numb
     asker.span(procedure, &Quantity::Fate(fate), asker.task.methods.without(Method::Independence))
 }
 
-fn is_certain(chance: &Number) -> bool {
-    chance.numer() == chance.denom()
-}
-
 /// If runs can go wrong in one way only, its chance is what termination leaves. The parts in
 /// sequence show every way, provided that each of them is reached.
 fn has_one_bad_fate(asker: &Asker<'_>, procedure: &Procedure, has_head: bool) -> bool {
     let Some([min, max]) = chances(asker, procedure, Fate::Terminates) else { return false };
     let is_possible = |fate: &Fate| chances(asker, procedure, *fate).is_none_or(|[_, max]| !max.is_zero());
-    is_certain(&min)
-        || !has_head && !max.is_zero() && Fate::ALL[1..].iter().filter(|fate| is_possible(fate)).count() < 2
+    min.is_one() || !has_head && !max.is_zero() && Fate::ALL[1..].iter().filter(|fate| is_possible(fate)).count() < 2
 }
 
 struct Proof {
@@ -151,7 +162,7 @@ impl Prover<'_> {
 
     fn offers_choices(&self, part: &Part) -> bool {
         let orders_threads = self.asker.class != Schedulers::Uniform;
-        syntax::has(&part.body, |kind| syntax::is_choice(kind) || orders_threads && syntax::is_parallel(kind))
+        text::has(&part.body, |kind| text::is_choice(kind) || orders_threads && text::is_parallel(kind))
     }
 
     fn part_by_part(&self) -> Option<Proof> {

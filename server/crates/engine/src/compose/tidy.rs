@@ -8,6 +8,7 @@ use rustc_hash::FxHashMap;
 use super::fold::{self, Folder, Problem, integer};
 use super::footprint::{Cells, Footprints};
 use super::syntax::{self, At};
+use crate::text;
 
 /// The most statements and operands that writing out loops may add.
 const MAX_UNROLLED_SIZE: usize = 100_000;
@@ -71,7 +72,7 @@ pub(super) fn unroll(problem: &mut Problem, footprints: &Footprints) {
 
 fn mentions(block: &Block) -> FxHashMap<VariableId, usize> {
     let mut counts = FxHashMap::default();
-    for kind in syntax::statements(block).map(|statement| &statement.kind) {
+    for kind in text::statements(block).map(|statement| &statement.kind) {
         let read = kind.expressions().into_iter().flat_map(Expr::variables);
         read.chain(kind.targets()).for_each(|variable| *counts.entry(variable).or_default() += 1);
     }
@@ -87,7 +88,7 @@ impl Unroller {
     fn rounds(&mut self, statement: &Statement) -> Option<Vec<Block>> {
         let StatementKind::For { index, from, to, body } = &statement.kind else { return None };
         let (from, to) = (integer(from)?, integer(to)?);
-        if !mentions(body).contains_key(index) && !body.iter().any(|inner| syntax::is_parallel(&inner.kind)) {
+        if !mentions(body).contains_key(index) && !body.iter().any(|inner| text::is_parallel(&inner.kind)) {
             return None;
         }
         let count = usize::try_from(to.checked_sub(from)?.checked_add(1)?).ok()?;

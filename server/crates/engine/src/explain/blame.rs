@@ -19,8 +19,8 @@ use crate::explore::Explorer;
 use crate::explore::retrace::Point;
 use crate::model::{ActionId, Edge, State};
 use crate::ratio::{self, Payoff, Ratio};
-use crate::solve::Session;
 use crate::solve::exact::{Solver, Worth};
+use crate::solve::{Aim, Session};
 
 /// The outcomes examined. An outcome holds every variable, so a few bring out all races.
 const MAX_OUTCOMES: usize = 3;
@@ -54,7 +54,11 @@ pub(crate) fn find<'a>(
             choices: BTreeSet::new(),
         };
         for group in &groups {
-            cones.solve(&group.states, (goal, true), |solver, cone| judge.examine_cone(solver, cone)).ok()?.1.ok()?;
+            cones
+                .solve(&group.states, Aim::assured(goal, true), |solver, cone| judge.examine_cone(solver, cone))
+                .ok()?
+                .1
+                .ok()?;
         }
         Some((judge.races, judge.choices))
     });

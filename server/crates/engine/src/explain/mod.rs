@@ -5,6 +5,7 @@ mod candidate;
 mod commuting;
 mod cycles;
 mod endless;
+pub mod example;
 pub mod hazards;
 pub mod replay;
 pub mod routes;

@@ -24,10 +24,7 @@ pub(super) struct Tracer<'a> {
     /// Its machine holds the run's present values.
     pub replay: Replay<'a>,
     pub point: Point,
-    steps: VecDeque<Step>,
-    skipped: usize,
-    /// How often a coin of each probability fell among the skipped steps.
-    skipped_coins: FxHashMap<Ratio, isize>,
+    tail: Tail,
     /// The threads, the one that has waited longest first.
     queue: Vec<ThreadId>,
     /// The instruction that failed, if the last hop did.
@@ -48,9 +45,7 @@ impl<'a> Tracer<'a> {
         let mut tracer = Tracer {
             replay: Replay::new(explorer, budget),
             point: Point::start(&explorer.code),
-            steps: VecDeque::new(),
-            skipped: 0,
-            skipped_coins: FxHashMap::default(),
+            tail: Tail::default(),
             queue: (0..explorer.code.flow.threads.len()).collect(),
             failed_at: None,
         };
@@ -65,15 +60,7 @@ impl<'a> Tracer<'a> {
 
     /// Adds steps that were taken to the trace.
     pub fn append(&mut self, steps: impl IntoIterator<Item = Step>) {
-        self.steps.extend(steps);
-        self.keep_last(2 * MAX_STEPS);
-    }
-
-    fn keep_last(&mut self, count: usize) {
-        for step in self.steps.drain(..self.steps.len().saturating_sub(count)) {
-            self.skipped += 1;
-            coins([&step]).for_each(|coin| *self.skipped_coins.entry(ratio::from_number(coin)).or_default() += 1);
-        }
+        self.tail.extend(steps);
     }
 
     /// The likeliest path that makes a hop, or rather one with a `wanted` step.
@@ -156,19 +143,42 @@ impl<'a> Tracer<'a> {
             |period: &usize| cycle.len().is_multiple_of(*period) && cycle[*period..] == cycle[..cycle.len() - period];
         let period = (1..cycle.len()).find(is_period).unwrap_or(cycle.len());
         let mut cycle: VecDeque<Step> = cycle.into_iter().take(period).collect();
-        while !cycle.is_empty() && self.steps.back() == cycle.back() {
-            self.steps.pop_back();
+        while !cycle.is_empty() && self.tail.steps.back() == cycle.back() {
+            self.tail.steps.pop_back();
             cycle.rotate_right(1);
         }
+        Trace { cycle: cycle.into(), ..self.tail.finish() }
+    }
+}
+
+/// The last steps of a run, and what is kept of the others.
+#[derive(Default)]
+pub(super) struct Tail {
+    steps: VecDeque<Step>,
+    skipped: usize,
+    /// How often a coin of each probability fell among the skipped steps.
+    skipped_coins: FxHashMap<Ratio, isize>,
+}
+
+impl Tail {
+    pub fn extend(&mut self, steps: impl IntoIterator<Item = Step>) {
+        self.steps.extend(steps);
+        self.keep_last(2 * MAX_STEPS);
+    }
+
+    fn keep_last(&mut self, count: usize) {
+        for step in self.steps.drain(..self.steps.len().saturating_sub(count)) {
+            self.skipped += 1;
+            coins([&step]).for_each(|coin| *self.skipped_coins.entry(ratio::from_number(coin)).or_default() += 1);
+        }
+    }
+
+    pub fn finish(mut self) -> Trace {
         self.keep_last(MAX_STEPS);
         let skipped = self.skipped_coins.iter().map(|(coin, &count)| coin.pow(count));
         let probability = coins(&self.steps).map(ratio::from_number).chain(skipped).fold(Ratio::ONE, |a, b| a * b);
-        Trace {
-            probability: ratio::to_number(&probability),
-            steps: self.steps.into(),
-            cycle: cycle.into(),
-            skipped: self.skipped,
-        }
+        let probability = ratio::to_number(&probability);
+        Trace { probability, steps: self.steps.into(), cycle: Vec::new(), skipped: self.skipped }
     }
 }
 

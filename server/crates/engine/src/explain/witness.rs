@@ -67,7 +67,6 @@ impl Search<'_> {
         Question {
             blame: true,
             every_round: true,
-
             every_turn: !uses_symmetry,
             ..rewards::question_of(self.wanted.task)
         }

@@ -4,15 +4,15 @@
 //! If it turns out large or endless, the fates and each query go to the planner by themselves first,
 //! which often finds them a small model or none. Whatever each of those proves is merged.
 
-use pomlin_program::ir::{Fate, Schedulers, VariableId};
+use pomlin_program::ir::{Fate, Schedulers};
 
-use super::guesses;
-use super::order::{self, Depth};
+use super::observation::Observation;
 use super::survey::Survey;
-use super::table::Table;
-use crate::answer::{Marginal, Overview};
-use crate::ask::inquiry::{self, Blueprint, Extent, Study};
+use super::{distribution, exploring, order, profile};
+use crate::answer::Overview;
+use crate::ask::blueprint::Blueprint;
 use crate::ask::rewards;
+use crate::ask::study::{Extent, Study, is_unfinished};
 use crate::budget::{Budget, Limit};
 use crate::compile::Question;
 use crate::figure::Precision;
@@ -22,7 +22,6 @@ use crate::task::Task;
 
 /// The main model counts as this many of the jobs that share the time.
 const MAIN_WEIGHT: usize = 2;
-const MAX_MARGINALS: usize = 12;
 
 /// Equal shares of what is left of the time, for a known number of jobs.
 struct Shares<'a> {
@@ -70,24 +69,29 @@ fn explore(survey: &mut Survey<'_>, budget: &Budget) -> Option<Incomplete> {
     }
     alone.into_iter().for_each(|query| survey.query_alone(query, &shares.next()));
 
-    if survey.task.methods != Methods::NONE {
-        if result.is_err() && survey.was_helped() {
-            survey.learn_rows_from_measures(&budget.share(0.4));
-            result = result.or_else(|stop| if survey.is_final() { Ok(()) } else { Err(stop) });
-        }
-        let is_large = result.is_err() && !main.seems_endless();
-        if is_large || survey.table.left_out > 0 && result.is_ok() {
-            survey.marginals = marginals(&survey.task, &budget.share(0.4));
-        }
-        if is_large
-            && inquiry::is_unfinished(&result)
-            && guesses::has_countless_outcomes(survey.task.run, &budget.share(0.2))
-        {
-            return Some(Incomplete { limit: Limit::Outcomes, growing: None });
+    let has_methods = survey.task.methods != Methods::NONE;
+    let is_large = has_methods && result.is_err() && !main.seems_endless();
+    if is_large || result.is_err() && survey.was_helped() {
+        let procedure = survey.task.run.procedure;
+        let observation = Observation::at_end(procedure, &procedure.outcome);
+        distribution::by_methods(&mut survey.table.listing, &observation, &survey.task, &budget.share(0.5));
+        if survey.lacks_only_table() && survey.table.listing.is_final() {
+            return survey.shortfall();
         }
     }
-    if goes_on && result.is_err() {
-        result = blueprint.pursue(&mut main, Extent::WHOLE, survey, budget);
+    if is_large || has_methods && result.is_ok() && survey.table.listing.left_out > 0 {
+        (survey.marginals, survey.profiles) = profile::of_outcome(&survey.task, &budget.share(0.4));
+    }
+    if let Err(stop) = &result
+        && goes_on
+    {
+        survey.report(stop.clone());
+        let (question, is_for_table) = (survey.table.question.clone(), survey.lacks_only_table());
+        let mut rest = |budget: &Budget| blueprint.pursue(&mut main, Extent::WHOLE, survey, budget);
+        result = match is_large {
+            true => distribution::if_worth_it(blueprint.run, &question, is_for_table, budget, &mut rest),
+            false => rest(budget),
+        };
     }
     result.err().or(survey.shortfall())
 }
@@ -101,30 +105,12 @@ fn fates_alone(survey: &mut Survey<'_>, budget: &Budget) {
         let question =
             Question { blame: true, schedulers: rewards::scheduling(survey.task.class), ..Question::default() };
         let blueprint = Blueprint::new(&survey.task, question);
-        // What this leaves open, the main model settles or accounts for.
-        blueprint.pursue(&mut blueprint.start(budget), Extent::WHOLE, survey, budget).ok();
+        let mut inquiry = blueprint.start(budget);
+        let result = blueprint.pursue(&mut inquiry, Extent::MODERATE, survey, budget);
+        if is_unfinished(&result) && !exploring::is_futile(&survey.task, &inquiry.explorer.code, budget) {
+            // What this leaves open, the main model settles or accounts for.
+            blueprint.pursue(&mut inquiry, Extent::WHOLE, survey, budget).ok();
+        }
     }
     survey.fates_only = false;
-}
-
-/// The distribution of each scalar of the outcome, as far as it is quick to find.
-fn marginals(task: &Task<'_>, budget: &Budget) -> Vec<Marginal> {
-    let procedure = task.run.procedure;
-    let scalars = procedure
-        .outcome
-        .iter()
-        .filter(|&&variable| procedure.outcome.len() > 1 && procedure.variable(variable).length.is_none());
-    let scalars: Vec<&VariableId> = scalars.take(MAX_MARGINALS).collect();
-    let mut shares = Shares { budget, jobs: scalars.len() };
-    let marginal = |variable: &VariableId| {
-        let (table, _) = Table::of_variables(task, std::slice::from_ref(variable), Depth::Brief, &shares.next());
-        let rows = table.outcomes();
-        (table.is_informative()).then_some(Marginal {
-            variable: *variable,
-            rows,
-            left_out: table.left_out,
-            is_complete: table.is_complete,
-        })
-    };
-    scalars.into_iter().filter_map(marginal).collect()
 }

@@ -1,23 +1,30 @@
-//! A witness for any measure: that of its plain task, told in the measure's own terms.
+//! A witness or an example for any measure: that of its plain task, told in the measure's own terms.
 
 use std::time::Duration;
 
 use pomlin_program::ir::{Comparison, Fate, FullMeasure, Number, Quantity, Schedulers};
 
 use super::conditional::Conditional;
-use super::order;
+use super::exploring::{self, Exploration};
 use super::prepare::{ADDED, Prepared};
+use super::{measure, order};
+use crate::answer::Example;
 use crate::budget::{Budget, Limit};
+use crate::explain::example;
 use crate::explain::witness::witness;
+use crate::figure::CLOSE;
 use crate::oblivious::{self, plan::Plan};
-use crate::options::Methods;
+use crate::options::{Method, Methods};
 use crate::ratio::{self, Extended};
-use crate::report::{Continuation, Incomplete, Step, Unexplained, Witness};
+use crate::report::{Binding, Continuation, Incomplete, Step, Unexplained, Witness};
 use crate::solve::Goal;
-use crate::task::Task;
+use crate::task::{Moment, Task};
+use crate::text;
 
 /// How long to look for the states of a program whose figure was found without them.
 const TIME_FOR_STATES: Duration = Duration::from_secs(3);
+/// How long to follow one run of it, if each choice takes a question.
+const TIME_FOR_STEERING: Duration = Duration::from_secs(4);
 
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -39,16 +46,48 @@ pub(super) fn explain(
     let mut explanation = if let Some(condition) = &prepared.given {
         of_conditional(Conditional::new(&task, condition), &task, goal, budget)?
     } else if prepared.is_complement {
-        let mut explanation = of_task(&task, if goal == Goal::Max { Goal::Min } else { Goal::Max }, None, budget)?;
+        let mut explanation = of_task(&task, opposite(goal), None, budget)?;
         explanation.witness.value = explanation.witness.value.complement();
-        let complement = |value: &Number| Number::from_integer(1.into()) - value;
-        change_payoffs(&mut explanation.witness, &complement, &|value| Some(complement(value)));
+        explanation.witness.nodes.iter_mut().for_each(|node| complement(&mut node.next));
         explanation
     } else {
         of_task(&task, goal, check, budget)?
     };
     leave_out_added(&mut explanation.witness, base.run.procedure.variables.len() as u32);
     Ok(explanation)
+}
+
+pub(super) fn example(base: &Task<'_>, measure: &FullMeasure, goal: Goal, budget: &Budget) -> Option<Example> {
+    let prepared = Prepared::new(base.run.procedure, measure);
+    let task = Task { class: order::simplest_class(base.run.procedure, base.class), ..prepared.task(base) };
+    // A run that is shown heeds no turns, and has an end.
+    if task.counts_turns() || task.moment == Moment::Repeatedly {
+        return None;
+    }
+    let goal = if prepared.is_complement { opposite(goal) } else { goal };
+    let budget = if budget.has_patience_limit() { budget.within(TIME_FOR_STEERING) } else { budget.clone() };
+    let is_moot = !text::has(&task.run.procedure.body, |kind| text::is_parallel(kind) || text::is_choice(kind)) || {
+        let plain = Task { methods: base.methods.without(Method::Estimates), ..*base };
+        measure::answer(&plain, measure, &budget.share(0.6), &mut |_| {}).spans.ok()?.all.hull().is_within(CLOSE)
+    };
+    let mut example = match &prepared.given {
+        given if is_moot => example::drawn(&task, given.as_ref(), goal, &budget)?,
+        None => example::steered(&task, goal, &budget)?,
+        Some(_) => return None,
+    };
+    let Example { start, trace, end, turning_point, .. } = &mut example;
+    if prepared.is_complement {
+        complement(end);
+    }
+    *turning_point =
+        turning_point.and_then(|step| trace.steps[..=step].iter().filter(|it| is_own(it)).count().checked_sub(1));
+    keep_own_steps(&mut trace.steps, end);
+    let is_typed = |binding: &Binding| (binding.variable.0 as usize) < base.run.procedure.variables.len();
+    start.retain(is_typed);
+    if let Continuation::Ends { outcome, .. } = end {
+        outcome.retain(is_typed);
+    }
+    Some(example)
 }
 
 fn of_task(
@@ -59,6 +98,9 @@ fn of_task(
 ) -> Result<Explanation, Unexplained> {
     if task.class == Some(Schedulers::Oblivious) {
         return oblivious::explain(task, goal, budget).map(|(witness, plan)| Explanation { witness, plan: Some(plan) });
+    }
+    if exploring::is_futile(task, Exploration::new(task, budget).code(), budget) {
+        return Err(Unexplained::Incomplete(Incomplete { limit: Limit::Patience, growing: None }));
     }
     let needs_no_states = task.methods != Methods::NONE && budget.has_patience_limit() && {
         let known = order::solve_briefly(task, &budget.share(0.3).aside());
@@ -88,47 +130,57 @@ fn of_conditional(
     }
     let shift = ratio::to_number(&extreme.shift);
     let unshifted = |excess: &Number| if *excess == Number::default() { excess.clone() } else { excess + &shift };
-    change_payoffs(&mut explanation.witness, &unshifted, &|_| None);
+    explanation.witness.nodes.iter_mut().for_each(|node| change_payoff(&mut node.next, &unshifted, &|_| None));
     explanation.witness.value = extreme.value;
     Ok(explanation)
 }
 
+fn opposite(goal: Goal) -> Goal {
+    if goal == Goal::Max { Goal::Min } else { Goal::Max }
+}
+
+fn complement(end: &mut Continuation) {
+    let complement = |value: &Number| Number::from_integer(1.into()) - value;
+    change_payoff(end, &complement, &|value| Some(complement(value)));
+}
+
 /// `onwards` is for the value of a part that is not shown.
-fn change_payoffs(
-    witness: &mut Witness,
+fn change_payoff(
+    end: &mut Continuation,
     at_end: &dyn Fn(&Number) -> Number,
     onwards: &dyn Fn(&Number) -> Option<Number>,
 ) {
-    for node in &mut witness.nodes {
-        match &mut node.next {
-            Continuation::Ends { payoff: Extended::Finite(payoff), .. } => *payoff = at_end(payoff),
-            Continuation::CutShort(Some(Extended::Finite(value))) => {
-                node.next = Continuation::CutShort(onwards(value).map(Extended::Finite))
-            }
-            _ => {}
+    match end {
+        Continuation::Ends { payoff: Extended::Finite(payoff), .. } => *payoff = at_end(payoff),
+        Continuation::CutShort(Some(Extended::Finite(value))) => {
+            *end = Continuation::CutShort(onwards(value).map(Extended::Finite));
         }
+        _ => {}
     }
 }
 
 /// The procedure itself has so many `variables`.
 fn leave_out_added(witness: &mut Witness, variables: u32) {
-    let is_own = |step: &Step| step.site != ADDED;
     witness.start.retain(|binding| binding.variable.0 < variables);
     witness
         .incomplete
         .iter_mut()
         .for_each(|stop| stop.growing = stop.growing.filter(|variable| variable.0 < variables));
-    for node in &mut witness.nodes {
-        // The step that fails a run at the end of the text.
-        if let (Some(false), Continuation::Ends { fate: fate @ Fate::Fails, .. }) =
-            (node.steps.last().map(is_own), &mut node.next)
-        {
-            *fate = Fate::Terminates;
-        }
-        node.steps.retain(is_own);
-    }
+    witness.nodes.iter_mut().for_each(|node| keep_own_steps(&mut node.steps, &mut node.next));
     if let Some(pump) = &mut witness.pump {
         pump.steps.retain(is_own);
         pump.cycle.retain(is_own);
     }
+}
+
+fn is_own(step: &Step) -> bool {
+    step.site != ADDED
+}
+
+fn keep_own_steps(steps: &mut Vec<Step>, end: &mut Continuation) {
+    // The step that fails a run at the end of the text.
+    if let (Some(false), Continuation::Ends { fate: fate @ Fate::Fails, .. }) = (steps.last().map(is_own), end) {
+        *fate = Fate::Terminates;
+    }
+    steps.retain(is_own);
 }

@@ -3,9 +3,11 @@
 use pomlin_program::ir::Schedulers;
 
 use super::guesses;
+use crate::ask::blueprint::Blueprint;
 use crate::ask::counters::{self, NoCostModel};
-use crate::ask::inquiry::{self, Blueprint, Extent, Inquiry, Study};
+use crate::ask::inquiry::Inquiry;
 use crate::ask::rewards::{self, Payoffs, Unpaid};
+use crate::ask::study::{Extent, Study, is_unfinished};
 use crate::budget::{Budget, Limit};
 use crate::compile::{AtEvent, Code, Question};
 use crate::explore::Explorer;
@@ -65,8 +67,7 @@ impl<'a> Exploration<'a> {
             let mut study = Measuring { task: self.task, knowledge, doubts_fairness: false, progress };
             let result = self.blueprint.pursue(&mut self.inquiry, extent, &mut study, budget);
             // A share of the time is not all of it.
-            self.is_over =
-                !inquiry::is_unfinished(&result) && !result.as_ref().is_err_and(|stop| stop.limit == Limit::Time);
+            self.is_over = !is_unfinished(&result) && !result.as_ref().is_err_and(|stop| stop.limit == Limit::Time);
             knowledge.incomplete = result.err();
             if self.is_over
                 && self.inquiry.explorer.is_complete()
@@ -90,10 +91,7 @@ impl<'a> Exploration<'a> {
     pub fn finish(&mut self, budget: &Budget, knowledge: &mut Knowledge, progress: &mut dyn FnMut(&Knowledge)) {
         self.try_costs(Extent::WHOLE, budget, knowledge);
         self.may_have_cost_model = false;
-        let may_give_up = self.task.methods.has(Method::Estimates) && budget.has_patience_limit() && !self.is_over;
-        let is_futile =
-            may_give_up && !knowledge.is_settled() && guesses::has_countless_states(self.code(), &budget.share(0.2));
-        if is_futile {
+        if !self.is_over && !knowledge.is_settled() && is_futile(&self.task, self.code(), budget) {
             let mut little = budget.clone();
             little.max_states = little.max_states.min(Extent::MODERATE.states);
             self.advance(Extent::WHOLE, &little, knowledge, progress);
@@ -129,6 +127,12 @@ impl<'a> Exploration<'a> {
             None => knowledge.incomplete = stop,
         }
     }
+}
+
+/// Whether an estimate is all that could come of exploring further.
+pub(super) fn is_futile(task: &Task<'_>, code: &Code, budget: &Budget) -> bool {
+    let may_give_up = task.methods.has(Method::Estimates) && budget.has_patience_limit();
+    may_give_up && guesses::has_countless_states(code, &budget.share(0.2))
 }
 
 /// Narrows a figure by what one model tells. `position` is as for [`Payoffs::new`].

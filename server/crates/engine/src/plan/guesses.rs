@@ -2,21 +2,23 @@
 
 use std::collections::BTreeSet;
 
-use pomlin_program::ir::{Fate, Number, VariableId};
+use pomlin_program::ir::{Fate, Number};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::budget::Budget;
 use crate::compile::{Code, Costs, Question};
 use crate::run::Run;
+use crate::simulate::estimate;
 use crate::simulate::runner::{self, End, Runner};
 use crate::word::Word;
 
 const RUNS: usize = 1_000;
-/// If so many runs all have different outcomes, there are tens of millions at the least.
-const RUNS_FOR_COUNTLESS: usize = 12_000;
+/// So many runs can tell that there are tens of millions of outcomes. So many repeats tell that there are few.
+const RUNS_FOR_COUNTING: usize = 12_000;
+const ENOUGH_REPEATS: usize = 2_000;
 const RUNS_FOR_COUNTLESS_STATES: usize = 20_000;
 const TRIALS: u64 = 8;
-const MAX_STEPS: u64 = 4_000_000;
+const MAX_STEPS_OF_HALTED_RUNS: u64 = 16_000_000;
 const MAX_STEPS_OF_RUN: u64 = 1_000_000;
 const MAX_DEADLINES: usize = 24;
 
@@ -24,17 +26,14 @@ const MAX_DEADLINES: usize = 24;
 fn sample(code: &Code, runs: usize, ignores_odds: bool, budget: &Budget, visit: &mut dyn FnMut(&Runner<'_>) -> bool) {
     let mut runner = Runner::new(code, 0, budget);
     runner.ignores_odds = ignores_odds;
+    let max_steps = estimate::cursory(budget);
     for _ in 0..runs {
-        match runner.run(MAX_STEPS_OF_RUN) {
+        match runner.run(max_steps / 4) {
             Ok(End::Fate(Fate::Terminates)) if !visit(&runner) => return,
-            Ok(_) if runner.steps < MAX_STEPS => {}
+            Ok(_) if runner.steps < max_steps => {}
             _ => return,
         }
     }
-}
-
-fn outcome_code(run: Run<'_>, outcome: &[VariableId]) -> Code {
-    runner::compile(run, &Question { outcome, ..Question::default() })
 }
 
 fn words(code: &Code, runner: &Runner<'_>) -> Vec<Word> {
@@ -44,11 +43,11 @@ fn words(code: &Code, runner: &Runner<'_>) -> Vec<Word> {
 /// Outcomes that some run has, unless there are more than `most`.
 pub(super) fn outcomes(
     run: Run<'_>,
-    outcome: &[VariableId],
+    question: &Question<'_>,
     most: usize,
     budget: &Budget,
 ) -> Option<BTreeSet<Vec<Number>>> {
-    let (code, mut all) = (outcome_code(run, outcome), BTreeSet::new());
+    let (code, mut all) = (runner::compile(run, question), BTreeSet::new());
     for ignores_odds in [false, true] {
         let mut found = FxHashMap::default();
         sample(&code, RUNS, ignores_odds, budget, &mut |runner| {
@@ -61,14 +60,16 @@ pub(super) fn outcomes(
     (all.len() <= most).then_some(all)
 }
 
-/// Whether the outcomes seem to be more than any limit on states allows.
-pub(super) fn has_countless_outcomes(run: Run<'_>, budget: &Budget) -> bool {
-    let (code, mut seen, mut has_repeat) = (outcome_code(run, &run.procedure.outcome), FxHashSet::default(), false);
-    sample(&code, RUNS_FOR_COUNTLESS, true, budget, &mut |runner| {
-        has_repeat = !seen.insert(hash(words(&code, runner)));
-        !has_repeat
+/// About how many outcomes there are at the least, judged by how many of them runs have just once and just twice.
+pub(super) fn outcome_count(run: Run<'_>, question: &Question<'_>, budget: &Budget) -> usize {
+    let (code, mut times, mut runs) = (runner::compile(run, question), FxHashMap::<u64, usize>::default(), 0);
+    sample(&code, RUNS_FOR_COUNTING, true, budget, &mut |runner| {
+        *times.entry(hash(words(&code, runner))).or_default() += 1;
+        runs += 1;
+        runs - times.len() < ENOUGH_REPEATS
     });
-    !has_repeat && seen.len() >= RUNS_FOR_COUNTLESS / 2
+    let [once, twice] = [1, 2].map(|wanted| times.values().filter(|&&count| count == wanted).count());
+    times.len() + once * once.saturating_sub(1) / (2 * (twice + 1))
 }
 
 /// Whether the states that a model of this code stores seem to be more than any limit allows, and spread too
@@ -86,7 +87,7 @@ pub(super) fn has_countless_states(code: &Code, budget: &Budget) -> bool {
     (0..RUNS_FOR_COUNTLESS_STATES).all(|_| {
         let Ok(End::Halted(address)) = runner.run(MAX_STEPS_OF_RUN) else { return false };
         code.flow.instructions[address].dead.iter().for_each(|slots| runner.memory.words[slots.clone()].fill(0));
-        runner.steps < 4 * MAX_STEPS
+        runner.steps < MAX_STEPS_OF_HALTED_RUNS
             && seen.insert((address, hash(code.stored.ones().map(|slot| runner.memory.words[slot]))))
     })
 }

@@ -5,8 +5,10 @@
 
 use pomlin_program::ir::{Block, Expr, Place, Procedure, Role, Site, Statement, StatementKind, Variable, VariableId};
 
+use super::observation::Observation;
 use super::prepare::silence_ticks;
 use crate::report::{Branch, ThreadPath};
+use crate::task::Moment;
 
 /// Whether a value is taken as a statement's first step finds it, or as it leaves it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,8 +34,17 @@ impl Instrumented {
         Instrumented { procedure, flag, has_added_step: false, site }
     }
 
+    /// The flag goes up at the end of an atomic block of ours, which may stand inside one of the program's.
+    fn observed(self) -> Observation {
+        let is_atomic = |statement: &Statement| matches!(statement.kind, StatementKind::Atomic { .. });
+        let raises = |statement: &Statement| statement.descendants().any(|it| it.kind.targets().contains(&self.flag));
+        let holds_ours = |outer: &Statement| outer.descendants().skip(1).any(|inner| is_atomic(inner) && raises(inner));
+        let is_inside = self.procedure.statements().any(|outer| is_atomic(outer) && holds_ours(outer));
+        Observation::at_flag(self.procedure, if is_inside { Moment::InsideAtomics } else { Moment::Usual })
+    }
+
     /// The flag is raised when a test, coin or choice takes its first way, or its second.
-    pub fn branch(procedure: &Procedure, site: Site, side: usize) -> Self {
+    pub fn branch(procedure: &Procedure, site: Site, side: usize) -> Observation {
         let mut this = Self::new(procedure, site);
         let raise = this.set(this.flag, Expr::integer(1));
         this.rewrite(&mut |this, mut statement, _| {
@@ -44,14 +55,20 @@ impl Instrumented {
             let other = std::mem::take(other);
             [this.atomic(None, vec![statement])].into_iter().chain(other).collect()
         });
-        this
+        this.observed()
     }
 
-    /// The outcome is the flag, and the variable's value when the statement first ran.
-    pub fn value(procedure: &Procedure, site: Site, variables: &[VariableId], timing: Timing) -> Self {
+    /// The value of a variable, or of `only` one of its cells, when the statement first runs.
+    pub fn value(
+        procedure: &Procedure,
+        site: Site,
+        variables: &[VariableId],
+        timing: Timing,
+        only: Option<u32>,
+    ) -> Observation {
         let mut this = Self::new(procedure, site);
-        let Some(&first) = variables.first() else { return this };
-        let length = procedure.variable(first).length;
+        let Some(&first) = variables.first() else { return this.observed() };
+        let length = procedure.variable(first).length.filter(|_| only.is_none());
         let copy = add_variable(&mut this.procedure, length);
         this.procedure.outcome.push(copy);
         // A copy's own variable is the one declared last, since a declaration precedes its uses.
@@ -65,18 +82,17 @@ impl Instrumented {
         });
         this.rewrite(&mut |this, statement, _| {
             let variable = own.next().unwrap_or(first);
-            let cell = |cell: u32| {
+            let pair = |own: Option<u32>, cell: Option<u32>| {
                 (
-                    Place { variable: copy, index: Some(Expr::integer(cell)) },
-                    Expr::Cell(variable, Box::new(Expr::integer(cell))),
+                    Place { variable: copy, index: own.map(Expr::integer) },
+                    Place { variable, index: cell.map(Expr::integer) }.read(),
                 )
             };
-            let mut pairs = length.map_or_else(
-                || vec![(Place::scalar(copy), Expr::Variable(variable))],
-                |length| (0..length).map(cell).collect(),
+            let pairs = length.map_or_else(
+                || vec![pair(None, only)],
+                |length| (0..length).map(|cell| pair(Some(cell), Some(cell))).collect(),
             );
-            pairs.push((Place::scalar(this.flag), Expr::integer(1)));
-            let then = vec![this.statement(StatementKind::Assign(pairs))];
+            let then = vec![this.statement(StatementKind::Assign(pairs)), this.set(this.flag, Expr::integer(1))];
             let condition = Expr::Variable(this.flag).negation();
             let note = this.statement(StatementKind::If { condition, then, otherwise: Vec::new() });
             match (timing, statement.kind) {
@@ -85,7 +101,7 @@ impl Instrumented {
                 (Timing::After, kind) => this.after_first_step(this.statement(kind), variable, note),
             }
         });
-        this
+        this.observed()
     }
 
     /// Does nothing, but takes a turn if a step of this kind does.
@@ -163,7 +179,7 @@ impl Instrumented {
     }
 
     /// For one copy of a `while`: the flag is up while the run is in it, and the only tick is for
-    /// a test that comes out as `ticked`. `None` if there are fewer copies.
+    /// a test that comes out as `ticked`. Gives the copy's thread too, or `None` if there are fewer copies.
     pub fn repetition(procedure: &Procedure, site: Site, copy: usize, ticked: bool) -> Option<(Self, ThreadPath)> {
         let mut this = Self::new(procedure, site);
         silence_ticks(&mut this.procedure.body);

@@ -15,7 +15,7 @@ use crate::budget::Budget;
 use crate::figure::Span;
 use crate::options::Method;
 use crate::ratio::Payoff;
-use crate::simulate::estimate::estimate;
+use crate::simulate::estimate::{self, estimate};
 use crate::task::{Knowledge, Task};
 
 /// Of the time, what is kept back for random runs.
@@ -36,27 +36,34 @@ pub(super) fn answer(
     let (task, may_estimate) = (prepared.task(base), base.methods.has(Method::Estimates));
     let mut found: Option<Option<Estimate>> = None;
     let mut finish = |mut known: Knowledge, budget: Option<&Budget>| {
-        let is_loose = |span: &Span| !(span.min.is_within(NEEDS_NO_ESTIMATE) && span.max.is_within(NEEDS_NO_ESTIMATE));
         if let Some(budget) = budget
             && may_estimate
             && !known.notes.lacks_condition
-            && known.spans.as_ref().is_ok_and(|spans| is_loose(&spans.all))
+            && known.spans.as_ref().is_ok_and(|spans| needs_estimate(&spans.all))
         {
-            known.notes.estimate =
-                found.get_or_insert_with(|| estimate(&task, prepared.given.as_ref(), budget)).clone();
+            known.notes.estimate = found
+                .get_or_insert_with(|| estimate(&task, prepared.given.as_ref(), estimate::THOROUGH, budget))
+                .clone();
         }
         in_own_terms(known, &prepared, base.run.procedure)
     };
     let started = Instant::now();
     let proving = if may_estimate { budget.share(1.0 - ESTIMATE_SHARE) } else { budget.clone() };
-    let known = match (&prepared.given, &prepared.repeated) {
+    let known = match (&prepared.given, &measure.subject) {
         (Some(condition), _) => Conditional::new(&task, condition).solve(&proving),
-        (_, Some(event)) => repeatedly(&task, &Task { quantity: &Quantity::Ever(event.clone()), ..*base }, &proving),
+        (_, Subject::Repeatedly(event)) => {
+            let ever = FullMeasure::new(measure.schedulers, Subject::Plain(Quantity::Ever(event.clone())));
+            repeatedly(&task, &Prepared::new(base.run.procedure, &ever).task(base), &proving)
+        }
         _ => order::solve_to(Depth::Full, &task, &proving, &mut |known| {
             progress(finish(known.clone(), Some(&budget.share(0.3)).filter(|_| started.elapsed() >= WORTH_ESTIMATING)))
         }),
     };
     finish(known, Some(budget))
+}
+
+pub(super) fn needs_estimate(span: &Span) -> bool {
+    !(span.min.is_within(NEEDS_NO_ESTIMATE) && span.max.is_within(NEEDS_NO_ESTIMATE))
 }
 
 /// The flag of `repeatedly` is set by a step, which would fail where the event cannot be evaluated. `ever` finds that.

@@ -5,15 +5,21 @@
 
 mod analysis;
 mod conditional;
+mod distribution;
+mod ending;
 pub mod explanation;
 mod exploring;
 mod facts;
+mod fates;
 mod guesses;
 mod instrument;
+mod listing;
 mod measure;
+mod observation;
 mod order;
 mod prepare;
 mod probe;
+mod profile;
 mod repetition;
 mod rows;
 mod survey;
@@ -22,7 +28,7 @@ pub mod value_ranges;
 
 use pomlin_program::ir::{Fate, FullMeasure, Measure, Number, Quantity, Schedulers, Site, VariableId};
 
-use crate::answer::{Answer, Held, Overview};
+use crate::answer::{Answer, Example, Held, Inspection, Overview};
 use crate::convex;
 use crate::figure::Span;
 use crate::options::{Methods, Options};
@@ -74,12 +80,22 @@ impl Planner {
 
     /// Answers a hover's question about one statement.
     pub fn probe(&self, run: Run<'_>, probe: &Probe) -> Probed {
-        Prober::new(self.task(run), self.options.budget()).answer(probe)
+        Prober::new(self.task(run), self.options.budget()).answer(probe).probed
+    }
+
+    /// The same, with profiles and estimates where the figures are out of reach.
+    pub fn inspect(&self, run: Run<'_>, probe: &Probe) -> Inspection {
+        Prober::new(self.task(run), self.options.budget()).falling_back().answer(probe)
     }
 
     /// As [`Probe::ValueAfter`], but of the values that the statement's first step finds.
     pub fn value_before(&self, run: Run<'_>, site: Site, variables: &[VariableId]) -> Probed {
-        Prober::new(self.task(run), self.options.budget()).value_before(site, variables)
+        Prober::new(self.task(run), self.options.budget()).value_before(site, variables).probed
+    }
+
+    /// The same, with profiles where the values are out of reach.
+    pub fn inspect_before(&self, run: Run<'_>, site: Site, variables: &[VariableId]) -> Inspection {
+        Prober::new(self.task(run), self.options.budget()).falling_back().value_before(site, variables)
     }
 
     /// What a shared variable or a channel holds at any time.
@@ -102,6 +118,12 @@ impl Planner {
         let mut checks = run.procedure.queries.iter().filter(|query| query.measure.quantity == measure.quantity);
         let (check, measure) = (checks.find_map(|query| query.check.as_ref()), measure.full());
         explanation::explain(&self.task_for(run, &measure), &measure, goal, check, &self.options.budget())
+    }
+
+    /// One run that shows the least or greatest value at work, for a program whose states are too many for a witness.
+    pub fn example(&self, run: Run<'_>, measure: &Measure, goal: Goal) -> Option<Example> {
+        let measure = measure.full();
+        explanation::example(&self.task_for(run, &measure), &measure, goal, &self.options.budget())
     }
 
     /// The extreme points of the reachable distributions.

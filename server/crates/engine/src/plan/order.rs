@@ -11,7 +11,7 @@ use pomlin_program::ir::{Procedure, Schedulers};
 use super::exploring::Exploration;
 use super::facts;
 use crate::answer::Notes;
-use crate::ask::inquiry::Extent;
+use crate::ask::study::Extent;
 use crate::budget::{Budget, Limit};
 use crate::figure::Span;
 use crate::options::Method;
@@ -62,6 +62,7 @@ pub(super) fn solve_to(
         return knowledge;
     }
 
+    facts::confine_mean(task, exploration.code(), &mut knowledge);
     let mut stop = knowledge.incomplete.clone();
     for method in [bound_turns, quotient::narrow, compose_parts] {
         method(task, &budget.share(METHOD_SHARE), &mut knowledge);

@@ -10,6 +10,7 @@ use pomlin_program::ir::{
     StatementKind, Subject, UnaryOperator, Variable, VariableId,
 };
 
+use crate::ask::watch;
 use crate::run::Run;
 use crate::task::{Moment, Task};
 
@@ -21,8 +22,8 @@ pub(super) struct Prepared<'a> {
     pub quantity: Quantity,
     pub given: Option<Expr>,
     pub when: Option<Expr>,
-    /// The event of `repeatedly`, whose flag the quantity is about.
-    pub repeated: Option<Expr>,
+    /// Whether the quantity is about the flag of `repeatedly`.
+    is_repeated: bool,
     /// Whether the measure is one minus the quantity.
     pub is_complement: bool,
 }
@@ -43,7 +44,7 @@ impl<'a> Prepared<'a> {
             quantity,
             given: measure.given.clone(),
             when: measure.when.clone(),
-            repeated: None,
+            is_repeated: false,
             is_complement: matches!(measure.subject, Subject::Always(_)),
         };
         prepared.count_ticks();
@@ -58,7 +59,7 @@ impl<'a> Prepared<'a> {
 
     /// The task, leaving aside the condition and the complement. `base` has the settings and the inputs.
     pub fn task<'b>(&'b self, base: &Task<'b>) -> Task<'b> {
-        let usual = if self.repeated.is_some() { Moment::Repeatedly } else { Moment::Usual };
+        let usual = if self.is_repeated { Moment::Repeatedly } else { Moment::Usual };
         let moment = self.when.as_ref().map_or(usual, Moment::When);
         Task { run: Run { procedure: &self.procedure, ..base.run }, quantity: &self.quantity, moment, ..*base }
     }
@@ -95,13 +96,16 @@ impl<'a> Prepared<'a> {
         let note =
             [StatementKind::Assign(vec![(Place::scalar(flag), passes)]), StatementKind::Tick(Expr::Variable(flag))]
                 .map(added);
-        follow_writes(&mut procedure.body, &event.variables().collect::<Vec<_>>(), &note);
+        let changes =
+            |it: &Statement| it.kind.targets().iter().any(|target| event.variables().any(|read| read == *target));
+        // An event reads only shared variables, which no `for` or call writes itself.
+        watch::follow_changes(&mut procedure.body, &changes, &|_| note.to_vec());
         procedure.body.insert(0, note[0].clone());
-        (self.quantity, self.repeated) = (Quantity::Ever(Expr::Variable(flag)), Some(event));
+        (self.quantity, self.is_repeated) = (Quantity::Ever(Expr::Variable(flag)), true);
     }
 }
 
-fn added(kind: StatementKind) -> Statement {
+pub(super) fn added(kind: StatementKind) -> Statement {
     Statement { site: ADDED, kind }
 }
 
@@ -160,24 +164,6 @@ fn for_each_tick(block: &mut Block, replacement: &dyn Fn(Site, Expr) -> Statemen
         match &statement.kind {
             StatementKind::Tick(amount) => statement.kind = replacement(statement.site, amount.clone()),
             _ => statement.kind.blocks_mut().into_iter().for_each(|inner| for_each_tick(inner, replacement)),
-        }
-    }
-}
-
-/// Ends each step that writes one of the shared variables with the note.
-fn follow_writes(block: &mut Block, watched: &[VariableId], note: &[Statement]) {
-    for statement in block {
-        let writes = |inner: &Statement| inner.kind.targets().iter().any(|target| watched.contains(target));
-        if !statement.descendants().any(writes) {
-            continue;
-        }
-        match &mut statement.kind {
-            StatementKind::Atomic { body, .. } => body.extend_from_slice(note),
-            StatementKind::Assign(_) | StatementKind::Fill { .. } | StatementKind::Draw { .. } => {
-                statement.kind =
-                    StatementKind::Atomic { guard: None, body: [std::slice::from_ref(&*statement), note].concat() };
-            }
-            kind => kind.blocks_mut().into_iter().for_each(|inner| follow_writes(inner, watched, note)),
         }
     }
 }

@@ -4,16 +4,18 @@ use std::collections::BTreeSet;
 
 use pomlin_program::ir::{Fate, FullMeasure, Function, Quantity, Schedulers, Site, Subject};
 
+use super::fates::Fates;
 use super::table::Table;
-use super::{exploring, facts, measure, order};
-use crate::answer::{Marginal, Notes, Overview};
-use crate::ask::inquiry::Study;
-use crate::ask::rewards::{self, fate_of};
+use super::{exploring, measure, order, rows};
+use crate::answer::{Marginal, Notes, Overview, Profile};
+use crate::ask::rewards;
+use crate::ask::study::Study;
 use crate::budget::{Budget, Limit};
 use crate::compile::{Code, Costs, Question};
 use crate::explain::{blame, hazards};
 use crate::explore::Explorer;
-use crate::figure::{Precision, Span, Spans, Value};
+use crate::figure::{Precision, Spans};
+use crate::options::Method;
 use crate::ratio::Payoff;
 use crate::report::{Analysis, Hazard, Incomplete};
 use crate::solve::Session;
@@ -26,9 +28,10 @@ pub(super) struct Survey<'a> {
     progress: &'a mut dyn FnMut(&Overview),
     /// Whether the model being studied is one that tells only the fates.
     pub fates_only: bool,
-    fates: [Knowledge; 4],
+    fates: Fates,
     pub table: Table<'a>,
     pub marginals: Vec<Marginal>,
+    pub profiles: Vec<Profile>,
     queries: Vec<Query<'a>>,
     hazards: Vec<Hazard>,
     /// Whether the hazards come from a whole model, or there are known to be none.
@@ -66,9 +69,10 @@ impl<'a> Survey<'a> {
             class,
             progress,
             fates_only: false,
-            fates: Fate::ALL.map(|fate| Knowledge::nothing(&Quantity::Fate(fate))),
+            fates: Fates::unknown(),
             table: Table::new(&task, Question { outcome: &procedure.outcome, blame: true, ..Question::default() }),
             marginals: Vec::new(),
+            profiles: Vec::new(),
             queries: procedure.queries.iter().map(query).collect(),
             hazards: Vec::new(),
             has_all_hazards: false,
@@ -96,9 +100,7 @@ impl<'a> Survey<'a> {
             query.known.notes.may_lack_value =
                 query.served.is_none_or(|quantity| code.query_may_fail && quantity.expression().is_some());
         }
-        for (fate, known) in Fate::ALL.into_iter().zip(&mut self.fates) {
-            facts::narrow(&Task { quantity: &Quantity::Fate(fate), ..self.task }, code, known);
-        }
+        self.fates.learn_from_text(&self.task, code);
         self.balance_fates();
     }
 
@@ -113,30 +115,24 @@ impl<'a> Survey<'a> {
     /// Whether some figure came from another method than exploring.
     pub fn was_helped(&self) -> bool {
         self.fates
+            .0
             .iter()
             .chain(self.queries.iter().map(|query| &query.known))
             .any(|known| !known.notes.reasons.is_empty())
     }
 
-    /// Whether the main model has nothing to add but digits past the ninth, and which statements are reached.
-    pub fn is_final(&self) -> bool {
+    /// Whether the main model has nothing to add but the table, digits past the ninth, and which statements are reached.
+    pub fn lacks_only_table(&self) -> bool {
         let mut figures = self
             .fates
+            .0
             .iter()
             .chain(self.queries.iter().filter(|query| query.served.is_some()).map(|query| &query.known));
         let is_final = |known: &Knowledge| known.is_settled() || known.is_close() && !known.notes.may_lack_value;
         let is_accounted_for = self.has_all_hazards
-            || self.fates.iter().flat_map(|known| &known.notes.reasons).any(|reason| reason.proves_divergence)
-                && self.only_diverges();
-        is_accounted_for && self.table.is_final() && figures.all(is_final)
-    }
-
-    fn only_diverges(&self) -> bool {
-        [Fate::Deadlocks, Fate::Fails].into_iter().all(|fate| self.is_impossible(fate))
-    }
-
-    fn is_impossible(&self, fate: Fate) -> bool {
-        self.fate(fate).all.hull().ends()[1] == Payoff::ZERO
+            || self.fates.0.iter().flat_map(|known| &known.notes.reasons).any(|reason| reason.proves_divergence)
+                && self.fates.only_diverges();
+        is_accounted_for && figures.all(is_final)
     }
 
     /// What left a query incomplete that the main model cannot tell.
@@ -144,12 +140,8 @@ impl<'a> Survey<'a> {
         self.queries.iter().filter(|query| query.served.is_none()).find_map(|query| query.known.incomplete.clone())
     }
 
-    fn fate(&self, fate: Fate) -> Spans {
-        self.fates[fate as usize].spans.clone().unwrap_or_else(|_| Spans::alike(Span::any_probability()))
-    }
-
     pub fn fate_alone(&mut self, fate: Fate, budget: &Budget) {
-        let known = &mut self.fates[fate as usize];
+        let known = self.fates.known(fate);
         // Bounds from exploring alone, however close, may still be settled by a certificate.
         if !known.is_settled() && (!known.is_close() || known.notes.reasons.is_empty()) {
             known.absorb(order::solve_briefly(&Task { quantity: &Quantity::Fate(fate), ..self.task }, budget));
@@ -157,26 +149,13 @@ impl<'a> Survey<'a> {
         }
     }
 
-    /// The fates add up to 1 under each scheduler. So two that are impossible make the others complements.
+    /// Lets the fates bound each other, and passes them on to the queries about them.
     fn balance_fates(&mut self) {
-        for fate in Fate::ALL {
-            let others = || Fate::ALL.into_iter().filter(move |&other| other != fate);
-            let possible: Vec<Fate> = others().filter(|&other| !self.is_impossible(other)).collect();
-            let at_most =
-                |span: &Span| Value { lower: Payoff::ZERO.to_extended(), upper: span.hull().complement().upper };
-            let bounds: Vec<Spans> = match possible[..] {
-                [] => vec![Spans::alike(Span::between(Payoff::ONE, Payoff::ONE))],
-                [only] => vec![self.fate(only).map(Span::complement)],
-                _ => others()
-                    .map(|other| self.fate(other).map(|span| Span { min: at_most(span), max: at_most(span) }))
-                    .collect(),
-            };
-            bounds.iter().for_each(|bounds| self.fates[fate as usize].narrow(bounds));
-        }
-        self.has_all_hazards |= self.is_impossible(Fate::Diverges) && self.only_diverges();
+        self.fates.balance();
+        self.has_all_hazards |= self.fates.is_impossible(Fate::Diverges) && self.fates.only_diverges();
         for query in &mut self.queries {
             if let Some(Quantity::Fate(fate)) = query.served {
-                query.known = self.fates[*fate as usize].clone();
+                query.known = self.fates.known(*fate).clone();
             }
         }
     }
@@ -184,9 +163,7 @@ impl<'a> Survey<'a> {
     pub fn query_alone(&mut self, index: usize, budget: &Budget) {
         let Query { measure, served, known } = &self.queries[index];
         let is_fate = matches!(served, Some(Quantity::Fate(_)));
-        if known.is_settled()
-            || is_fate && (known.is_close() || !self.task.methods.has(crate::options::Method::Estimates))
-        {
+        if known.is_settled() || is_fate && (known.is_close() || !self.task.methods.has(Method::Estimates)) {
             return;
         }
         let class = match measure.schedulers {
@@ -205,57 +182,42 @@ impl<'a> Survey<'a> {
         known.absorb(found);
         (known.notes.estimate, known.notes.lacks_condition) = (estimate, lacks_condition);
         if let Some(Quantity::Fate(fate)) = served {
-            self.fates[*fate as usize] = known.clone();
+            *self.fates.known(*fate) = known.clone();
             self.balance_fates();
         }
         self.report(Incomplete { limit: Limit::InProgress, growing: None });
     }
 
-    pub fn learn_rows_from_measures(&mut self, budget: &Budget) {
-        self.table.learn_from_measures(budget);
-    }
-
     /// From the figures over all schedulers to those over oblivious ones.
     pub fn narrow_to_plans(&mut self, budget: &Budget) -> Option<Incomplete> {
         let (task, mut stop) = (Task { class: self.class, ..self.task }, None);
-        for known in &mut self.fates {
+        for known in &mut self.fates.0 {
             known.spans = known.spans.clone().map(|spans| Spans::alike(spans.all.loosened()));
         }
         for fate in Fate::ALL {
-            if !self.fates[fate as usize].is_settled() {
+            if !self.fates.known(fate).is_settled() {
                 let found = Task { quantity: &Quantity::Fate(fate), ..task }.solve(&budget.share(0.2));
                 stop = stop.or(found.incomplete.clone());
-                self.fates[fate as usize].absorb(found);
+                self.fates.known(fate).absorb(found);
                 self.balance_fates();
             }
+        }
+        let of_variables = self.marginals.iter_mut().flat_map(|marginal| &mut marginal.rows);
+        for row in of_variables.chain(self.profiles.iter_mut().flat_map(|profile| &mut profile.rows)) {
+            row.probability = Spans::alike(row.probability.all.loosened());
         }
         let mut hazards = std::mem::take(&mut self.hazards);
         hazards.retain_mut(|hazard| match hazard {
             Hazard::Fault { probability, .. } => {
                 **probability = Spans::alike(probability.all.loosened());
-                !self.is_impossible(Fate::Fails)
+                !self.fates.is_impossible(Fate::Fails)
             }
-            Hazard::Deadlock { .. } => !self.is_impossible(Fate::Deadlocks),
-            Hazard::Divergence { .. } => self.fate(Fate::Diverges).all.max.ends()[0] > Payoff::ZERO,
+            Hazard::Deadlock { .. } => !self.fates.is_impossible(Fate::Deadlocks),
+            Hazard::Divergence { .. } => self.fates.spans(Fate::Diverges).all.max.ends()[0] > Payoff::ZERO,
             Hazard::Starvation { .. } | Hazard::SchedulerDependent { .. } => false,
         });
         self.hazards = hazards;
-        stop.or(self.table.narrow_to_plans(budget))
-    }
-
-    fn learn_fates(&mut self, explorer: &Explorer, session: &Session<'_>) {
-        let mut possible = [false; 4];
-        session.model.kinds.iter().filter_map(|&kind| fate_of(kind)).for_each(|fate| possible[fate as usize] = true);
-        possible[Fate::Diverges as usize] = !session.structure.ends.list.is_empty();
-        let is_certain = possible.iter().filter(|&&is_possible| is_possible).count() == 1;
-        for (fate, known) in Fate::ALL.into_iter().zip(&mut self.fates) {
-            if !session.structure.has_frontier && (is_certain || !possible[fate as usize]) {
-                let probability = Payoff::indicator(possible[fate as usize]);
-                known.narrow(&Spans::alike(Span::between(probability.clone(), probability)));
-            } else {
-                exploring::learn(known, &Task { quantity: &Quantity::Fate(fate), ..self.task }, 0, explorer, session);
-            }
-        }
+        stop.or(rows::narrow_to_plans(&mut self.table.listing, &self.task, budget))
     }
 
     fn learn_queries(&mut self, explorer: &Explorer, session: &Session<'_>) {
@@ -274,26 +236,26 @@ impl<'a> Survey<'a> {
     }
 
     pub fn overview(&self, incomplete: Option<Incomplete>) -> Overview {
-        let dependence = self.table.dependence().map(|outcome| {
+        let dependence = self.table.listing.dependence().map(|outcome| {
             let blame::Blame { races, choices } = self.table.blame.clone().unwrap_or_default();
             Hazard::SchedulerDependent { outcome, races, choices }
         });
         let mut whole = Knowledge::nothing(self.task.quantity);
-        self.fates.iter().for_each(|known| whole.absorb_work(0, 0, known.notes.clone()));
+        self.fates.0.iter().for_each(|known| whole.absorb_work(0, 0, known.notes.clone()));
         let notes = |Query { served, known, .. }: &Query<'_>| Notes {
             never_terminates: served.map_or(known.notes.never_terminates, |quantity| {
-                self.is_impossible(Fate::Terminates) && measure::needs_termination(quantity, known)
+                self.fates.is_impossible(Fate::Terminates) && measure::needs_termination(quantity, known)
             }),
             estimate: known.notes.estimate.clone().filter(|_| !known.is_close()),
             ..known.notes.clone()
         };
-        let is_whole = self.table.is_complete && self.table.left_out == 0;
+        let is_whole = self.table.listing.is_complete && self.table.listing.left_out == 0;
         Overview {
             analysis: Analysis {
-                fates: Fate::ALL.map(|fate| self.fate(fate)),
-                outcomes: self.table.outcomes(),
-                outcomes_left_out: self.table.left_out,
-                outcomes_complete: self.table.is_complete,
+                fates: Fate::ALL.map(|fate| self.fates.spans(fate)),
+                outcomes: self.table.listing.clone().confined(&self.fates.spans(Fate::Terminates)).outcomes(),
+                outcomes_left_out: self.table.listing.left_out,
+                outcomes_complete: self.table.listing.is_complete,
                 queries: self.queries.iter().map(|query| query.known.spans.clone()).collect(),
                 hazards: self.hazards.iter().cloned().chain(dependence).collect(),
                 reached: self.reached.clone(),
@@ -303,16 +265,17 @@ impl<'a> Survey<'a> {
             queries: self.queries.iter().map(notes).collect(),
             notes: whole.notes,
             marginals: if is_whole { Vec::new() } else { self.marginals.clone() },
+            profiles: if is_whole { Vec::new() } else { self.profiles.clone() },
         }
     }
 }
 
 impl Study for Survey<'_> {
     fn learn(&mut self, explorer: &Explorer, session: &Session<'_>) {
-        self.learn_fates(explorer, session);
+        self.fates.learn(&self.task, explorer, session);
         self.balance_fates();
         if !self.has_all_hazards
-            && let Some(hazards) = session.note(hazards::find(explorer, session, &self.fate(Fate::Fails)))
+            && let Some(hazards) = session.note(hazards::find(explorer, session, &self.fates.spans(Fate::Fails)))
         {
             self.has_all_hazards = !session.structure.has_frontier && !session.structure.hides_fairness();
             if self.has_all_hazards || hazards.len() >= self.hazards.len() {
@@ -336,7 +299,7 @@ impl Study for Survey<'_> {
 
     fn precision(&self) -> Precision {
         let hazards = if self.has_all_hazards { Precision::Exact } else { Precision::Tight };
-        let fates = self.fates.iter().map(exploring::precision).fold(hazards, Precision::min);
+        let fates = self.fates.0.iter().map(exploring::precision).fold(hazards, Precision::min);
         if self.fates_only {
             return fates;
         }

@@ -1,32 +1,31 @@
-//! An interval for a figure, from random runs on all cores.
-//!
-//! The runs come in batches, each with a seed of its own, and their number depends on a count of
-//! steps. So the interval is the same on every machine that has the time to finish them.
+//! Intervals for figures, from random runs.
 
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::cmp::Reverse;
+use std::collections::BTreeMap;
 
-use pomlin_program::ir::{Expr, Fate, Quantity};
+use pomlin_program::ir::{Expr, Fate, Number, Quantity};
 
+use super::batches;
 use super::intervals::{self, CONFIDENCE};
 use super::runner::{self, End, Runner};
 use crate::answer::Estimate;
 use crate::ask::rewards;
-use crate::budget::{Budget, Limit};
-use crate::compile::Code;
+use crate::budget::Budget;
+use crate::compile::{Code, Question};
+use crate::run::Run;
 use crate::task::{Moment, Task};
 
-const MAX_RUNS: u64 = 100_000;
 /// Fewer runs than this say nothing worth printing.
 const MIN_RUNS: usize = 50;
-const BATCH: u64 = 50;
-/// The steps of all runs together.
-const MAX_STEPS: u64 = 25_000_000;
-/// Trial runs, which are not counted, tell how long a run may be before it is cut off.
-const TRIALS: u64 = 8;
-const MAX_TRIAL_STEPS: u64 = 1_000_000;
-const MIN_STEPS_OF_RUN: u64 = 10_000;
-/// The stack of a thread that evaluates terms, which nest as deep as the text does.
-const STACK_SIZE: usize = 16 << 20;
+/// The steps of all runs together, for a figure that was asked for.
+pub(crate) const THOROUGH: u64 = 25_000_000;
+/// The most values of a variable that get an estimate.
+const MAX_VALUES: usize = 12;
+
+/// The same for a guess, or for one of the many figures of a hover or table. They are fewer where few states are allowed.
+pub(crate) fn cursory(budget: &Budget) -> u64 {
+    (budget.max_states as u64 * 200).clamp(100_000, 4_000_000)
+}
 
 /// What one run is worth.
 #[derive(Debug, Clone, Copy)]
@@ -43,7 +42,7 @@ struct Sampler<'a> {
     is_conditional: bool,
 }
 
-pub(crate) fn estimate(task: &Task<'_>, given: Option<&Expr>, budget: &Budget) -> Option<Estimate> {
+pub(crate) fn estimate(task: &Task<'_>, given: Option<&Expr>, steps: u64, budget: &Budget) -> Option<Estimate> {
     if task.moment == Moment::Repeatedly {
         return None;
     }
@@ -54,7 +53,9 @@ pub(crate) fn estimate(task: &Task<'_>, given: Option<&Expr>, budget: &Budget) -
         quantity: task.quantity,
         is_conditional: given.is_some(),
     };
-    let samples = sampler.samples(budget)?;
+    let samples = batches::run(&sampler.code, steps, budget, &|end, runner| {
+        sampler.worth(end, runner).unwrap_or(Sample::CutOff)
+    })?;
     let values: Vec<f64> = samples
         .iter()
         .filter_map(|sample| if let Sample::Value(value) = sample { Some(*value) } else { None })
@@ -64,24 +65,44 @@ pub(crate) fn estimate(task: &Task<'_>, given: Option<&Expr>, budget: &Budget) -
         return None;
     }
     let assumes_normal = matches!(task.quantity, Quantity::Mean(_) | Quantity::Ticks);
-    let [lower, upper] = if assumes_normal { sampler.mean(&values, cut_off) } else { probability(&values, cut_off) };
-    let flow = &sampler.code.flow;
+    let hits = values.iter().filter(|&&value| value != 0.0).count() as u64;
+    let ends =
+        if assumes_normal { sampler.mean(&values, cut_off) } else { probability(hits, values.len() as u64, cut_off) };
+    let estimate = Estimate { assumes_normal, ..labelled(ends, &sampler.code, samples.len(), cut_off) };
+    ends.iter().any(|end| end.is_finite()).then_some(estimate)
+}
+
+/// The chances of the commonest values of the last cell of the question's outcome, in the runs that
+/// terminate with no other cell of it at 0.
+pub(crate) fn values(run: Run<'_>, question: &Question<'_>, budget: &Budget) -> Vec<(Number, Estimate)> {
+    let code = runner::compile(run, question);
+    let Some((&last, flags)) = code.outcome.split_last() else { return Vec::new() };
+    let value = |end: End, runner: &mut Runner<'_>| {
+        let words = &runner.memory.words;
+        let counts = end == End::Fate(Fate::Terminates) && flags.iter().all(|&flag| words[flag] != 0);
+        (end != End::CutOff).then(|| counts.then(|| runner.memory.values.number(words[last])))
+    };
+    let samples = batches::run(&code, cursory(budget), budget, &value).unwrap_or_default();
+    let ended = samples.iter().flatten().count();
+    let cut_off = (samples.len() - ended) as u64;
+    let mut counts = BTreeMap::<&Number, u64>::new();
+    samples.iter().flatten().flatten().for_each(|value| *counts.entry(value).or_default() += 1);
+    let mut commonest = Vec::from_iter(counts);
+    commonest.sort_by_key(|&(_, hits)| Reverse(hits));
+    commonest.truncate(if ended < MIN_RUNS { 0 } else { MAX_VALUES });
+    commonest.sort_unstable();
+    let estimate = |hits| labelled(probability(hits, ended as u64, cut_off), &code, samples.len(), cut_off);
+    commonest.into_iter().map(|(value, hits)| (value.clone(), estimate(hits))).collect()
+}
+
+fn labelled([lower, upper]: [f64; 2], code: &Code, runs: usize, cut_off: u64) -> Estimate {
+    let flow = &code.flow;
     let is_uniform = flow.threads.len() > 1 || flow.instructions.iter().any(|instruction| instruction.is_choice());
-    let runs = samples.len() as u64;
-    (lower.is_finite() || upper.is_finite()).then_some(Estimate {
-        lower,
-        upper,
-        confidence: CONFIDENCE,
-        runs,
-        cut_off,
-        is_uniform,
-        assumes_normal,
-    })
+    Estimate { lower, upper, confidence: CONFIDENCE, runs: runs as u64, cut_off, is_uniform, assumes_normal: false }
 }
 
 /// A run that was cut off counts as a miss for the lower end, and as a hit for the upper.
-fn probability(values: &[f64], cut_off: u64) -> [f64; 2] {
-    let (hits, ended) = (values.iter().filter(|&&value| value != 0.0).count() as u64, values.len() as u64);
+fn probability(hits: u64, ended: u64, cut_off: u64) -> [f64; 2] {
     [intervals::least_chance(hits, ended + cut_off), 1.0 - intervals::least_chance(ended - hits, ended + cut_off)]
 }
 
@@ -98,49 +119,6 @@ impl Sampler<'_> {
             let all: Vec<f64> = values.iter().copied().chain((0..cut_off).map(|_| range[end])).collect();
             intervals::around_mean(&all)[end].clamp(range[0], range[1])
         })
-    }
-
-    fn samples(&self, budget: &Budget) -> Option<Vec<Sample>> {
-        let mut trial = Runner::new(&self.code, u64::MAX, budget);
-        let mut trials = Vec::new();
-        for _ in 0..TRIALS {
-            let before = trial.steps;
-            trials.push((trial.run(MAX_TRIAL_STEPS).ok()? != End::CutOff).then(|| trial.steps - before));
-        }
-        let max_steps = trials.iter().flatten().max().map_or(0, |longest| 20 * longest).max(MIN_STEPS_OF_RUN);
-        let usual = trials.iter().map(|steps| steps.unwrap_or(max_steps)).sum::<u64>() / TRIALS;
-        let batches = (MAX_STEPS / usual.max(1)).min(MAX_RUNS).div_ceil(BATCH).max(2);
-
-        let next = AtomicU64::new(0);
-        let work = || {
-            let claimed =
-                std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed)).take_while(|&batch| batch < batches);
-            claimed.map_while(|batch| Some((batch, self.batch(batch, max_steps, budget).ok()?))).collect::<Vec<_>>()
-        };
-        let mut done = std::thread::scope(|scope| {
-            let others = 1..std::thread::available_parallelism().map_or(1, usize::from);
-            let spawn = |_| std::thread::Builder::new().stack_size(STACK_SIZE).spawn_scoped(scope, work).ok();
-            let others: Vec<_> = others.filter_map(spawn).collect();
-            let own = work();
-            others.into_iter().filter_map(|other| other.join().ok()).flatten().chain(own).collect::<Vec<_>>()
-        });
-        // Past a gap, the batches that were finished would be the quick ones.
-        done.sort_by_key(|(batch, _)| *batch);
-        Some(
-            done.into_iter()
-                .zip(0..)
-                .take_while(|((batch, _), place)| batch == place)
-                .flat_map(|((_, samples), _)| samples)
-                .collect(),
-        )
-    }
-
-    fn batch(&self, batch: u64, max_steps: u64, budget: &Budget) -> Result<Vec<Sample>, Limit> {
-        budget.check()?;
-        let mut runner = Runner::new(&self.code, crate::solve::mix(batch + 1), budget);
-        (0..BATCH)
-            .map(|_| runner.run(max_steps).map(|end| self.worth(end, &mut runner).unwrap_or(Sample::CutOff)))
-            .collect()
     }
 
     /// `None` if the measure cannot be evaluated.

@@ -4,8 +4,7 @@ use fastrand::Rng;
 use pomlin_program::ir::{BinaryOperator, Failure, Fate};
 use rustc_hash::FxHashMap;
 
-use crate::budget::Budget;
-use crate::budget::Limit;
+use crate::budget::{Budget, Limit};
 use crate::compile::flow::{Address, Operation, Pause, ThreadId};
 use crate::compile::term::{Action, Distribution, Slot, Target, Term};
 use crate::compile::tree::Decision;

@@ -1,6 +1,10 @@
-use pomlin_engine::{Probe, ProbeAnswer, Spans};
+//! The questions that hovers ask.
 
-use crate::support::{Subject, options, shown};
+use pomlin_engine::{Inspection, Outcome, Probe, ProbeAnswer, Spans};
+use pomlin_program::ir::StatementKind;
+use pomlin_testkit::Features;
+
+use crate::support::{Subject, contains, options, plain, planner, random_programs, shown};
 
 fn both(spans: &Spans) -> String {
     if spans.all == spans.fair {
@@ -88,4 +92,97 @@ fn a_loop_has_its_own_figures_whatever_follows() {
         figures("var go = 0; { while not go { skip } } || { go := 1 }", "while"),
         ["0 to 1, fair 0", "0 to inf"]
     );
+}
+
+/// With so few states that only the methods can answer.
+fn inspect(text: &str, probe: impl Fn(&Subject) -> Probe) -> Inspection {
+    let (subject, mut few) = (Subject::new(text), pomlin_engine::Planner::new(options()));
+    few.options.limits.max_states = 500;
+    few.inspect(subject.run(), &probe(&subject))
+}
+
+fn told(rows: &[Outcome]) -> Vec<String> {
+    rows.iter().map(|row| format!("{}: {}", row.values[0], both(&row.probability))).collect()
+}
+
+#[test]
+fn a_value_after_a_statement_comes_through_the_methods() {
+    let after = |text: &str| {
+        let found = inspect(text, |it| Probe::ValueAfter { site: it.site("v :="), variables: it.variables("v") });
+        assert_eq!(found.probed.incomplete, None, "{text}");
+        let ProbeAnswer::Values { rows, is_complete: true, .. } = found.probed.answer else { panic!("{text}") };
+        told(&rows)
+    };
+    let apart =
+        "var down[40]; par i in 0..39 { down[i] ~ flip(1 / (i + 2)) } v := exists(i in 0..39: down[i]); assert false";
+    assert_eq!(after(apart), ["0: 1/41", "1: 40/41"]);
+    let alike = "var t[100]; loop { var d ~ uniform(0, 99); if t[d] { v := sum(i in 0..99: t[i]) < 3 } t[d] := 1 }";
+    assert_eq!(after(alike), ["0: 4851/5000", "1: 149/5000"]);
+    let in_thread = "var t[50]; { for k in 1..3 { t[uniform(0, 49)] := 1 } v := sum(i in 0..49: t[i]) } || { skip }";
+    assert_eq!(after(in_thread), ["1: 1/2500", "2: 147/2500", "3: 588/625"]);
+}
+
+#[test]
+fn what_is_out_of_reach_gets_profiles_or_estimates() {
+    let text = "var a[30]; for k in 1..12 { var s ~ uniform(0, 29); while a[s] { s := (s + 1) % 30 } a[s] := 1 } if a[0] { skip }";
+    let [profile] = &inspect(text, |it| Probe::ValueAtEnd(it.variables("a"))).profiles[..] else { panic!() };
+    let holds = |estimate: &pomlin_engine::Estimate, value: f64| estimate.lower < value && value < estimate.upper;
+    assert!(profile.cells == [0] && holds(&profile.estimates[1].1, 0.4), "{profile:?}");
+    let sides = inspect(text, |it| Probe::Branches(it.site("if"))).estimates;
+    assert!(holds(sides[0].as_ref().unwrap(), 0.4) && holds(sides[1].as_ref().unwrap(), 0.6), "{sides:?}");
+}
+
+#[test]
+fn a_loop_knows_what_the_fates_of_the_program_do() {
+    let figures = |text: &str, head: &'static str| {
+        let ProbeAnswer::Loop(copies) = inspect(text, |it| Probe::Loop(it.site(head))).probed.answer else { panic!() };
+        [&copies[0].never_left, &copies[0].rounds].map(both)
+    };
+    let drifting = "var at = 1; while at > 0 { { at += 1 } [2/3] { at -= 1 } }";
+    assert_eq!(figures(drifting, "while"), ["1/2", "inf"]);
+    let first = "var h; var a; while h < 3 { { h += 1 } [1/2] { a += 1 } } while a > 0 { a += 1 }";
+    assert_eq!(figures(first, "while h"), ["0", "6"]);
+}
+
+#[test]
+fn probes_through_the_methods_agree_with_exploring() {
+    let (mut methods, mut exploring, mut settled) = (planner(), plain(), 0);
+    (methods.options.limits.max_states, exploring.options.limits.max_states) = (12, 3_000);
+    methods.methods = methods.methods.without(pomlin_engine::Method::Certificates);
+    for (_, subject) in random_programs(6, Features::ALL) {
+        for statement in subject.procedure.statements().filter(|it| !subject.procedure.is_hidden(it)).take(12) {
+            let probe = match (&statement.kind, statement.kind.targets().first()) {
+                (StatementKind::If { .. }, _) => Probe::Branches(statement.site),
+                (StatementKind::While { .. }, _) => Probe::Loop(statement.site),
+                (_, Some(&variable)) => Probe::ValueAfter { site: statement.site, variables: vec![variable] },
+                _ => continue,
+            };
+            let [found, explored] = [&methods, &exploring].map(|planner| planner.probe(subject.run(), &probe));
+            if explored.incomplete.is_some() {
+                continue;
+            }
+            let pairs: Vec<(&Spans, &Spans)> = match (&found.answer, &explored.answer) {
+                (ProbeAnswer::Branches(ours), ProbeAnswer::Branches(theirs)) => ours.iter().zip(&**theirs).collect(),
+                (ProbeAnswer::Loop(ours), ProbeAnswer::Loop(theirs)) => {
+                    let both = ours.iter().zip(theirs);
+                    both.flat_map(|(a, b)| [(&a.never_left, &b.never_left), (&a.rounds, &b.rounds)]).collect()
+                }
+                (
+                    ProbeAnswer::Values { rows, is_complete, reached, .. },
+                    ProbeAnswer::Values { rows: all, reached: truly, .. },
+                ) => {
+                    assert!(!is_complete || rows.len() == all.len(), "{probe:?}\n{}", subject.text);
+                    let truth = |row: &Outcome| &all.iter().find(|it| it.values == row.values).unwrap().probability;
+                    rows.iter().map(|row| (&row.probability, truth(row))).chain([(&**reached, &**truly)]).collect()
+                }
+                _ => unreachable!("both answer one probe"),
+            };
+            for (ours, theirs) in pairs {
+                let is_sound = contains(&ours.all, &theirs.all) && contains(&ours.fair, &theirs.fair);
+                assert!(is_sound, "{ours:?} for {theirs:?} of {probe:?}\n{}", subject.text);
+            }
+            settled += usize::from(found.incomplete.is_none());
+        }
+    }
+    assert!(settled >= 10, "{settled}");
 }

@@ -87,3 +87,28 @@ fn a_cost_that_trades_against_the_result_is_not_summarised() {
         while not attempt() { skip } show E(ticks);";
     assert_eq!(agreeing(text, Method::Summaries), [false]);
 }
+
+#[test]
+fn random_callees_whose_chances_are_rounded_enclose_their_figures() {
+    let (mut rounding, mut fired) = (composing(), 0);
+    rounding.options.limits.max_states = 2_000;
+    for seed in 0..seeds(6) {
+        let mut random = fastrand::Rng::with_seed(seed);
+        let (wins, losses) = (random.u32(1..5), random.u32(1..5));
+        let caller =
+            ["n += game()", "if game() { n += 1 } else { { n += 1 } [] { skip } }", "n += game(); assert n < 3"];
+        let text = |end: &str| {
+            format!(
+                "proc game() {{ var a = 0; var b = 0; while abs(a - b) < 2 {{ {{ a += 1 }} [{wins}/{}] {{ b += 1 }}; {end} }} return a > b }}
+                 var n; for round in 1..3 {{ {} }} show P(n = 2);",
+                wins + losses,
+                caller[seed as usize % 3]
+            )
+        };
+        let [endless, finite] = ["skip", "if a = b { a, b := 0, 0 }"].map(|end| Subject::new(&text(end)));
+        let [found, exact] = [(&endless, &rounding), (&finite, &exploring())].map(|(it, by)| answers(it, by).remove(0));
+        fired += usize::from(has_used(&found, Method::Summaries));
+        assert!(contains(&found.measured.value.unwrap(), &exact.measured.value.unwrap()), "{}", endless.text);
+    }
+    assert!(fired >= 3, "{fired}");
+}

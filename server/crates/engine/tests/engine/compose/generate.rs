@@ -85,7 +85,17 @@ pub fn with_threads(seed: u64) -> String {
     let has_choices = !seed.is_multiple_of(3);
     let tie = pick(
         random,
-        &["skip", "skip", "skip", "skip", "x[i] := max(x[i], z)", "if i = 0 { y[i] := x[1] }", "z := x[i]"],
+        &[
+            "skip",
+            "skip",
+            "skip",
+            "x[i] := max(x[i], z)",
+            "if i = 0 { y[i] := x[1] }",
+            "z := x[i]",
+            "z := max(z, x[i])",
+            "if y[i] { z := 1 }",
+            "if x[i] { z := 0 }",
+        ],
     );
     let common = block(random, ["x[i]", "y[i]"], has_choices);
     let threads = match random.u8(..4) {
@@ -121,6 +131,9 @@ pub fn with_threads(seed: u64) -> String {
         "E(x[0] * y[1] - x[1])",
         "P(ever x[0] = 2 or y[1] = 1)",
         "P(ever x[0] = 1 and x[1] = 1)",
+        "P(ever total >= 2)",
+        "P(ever z)",
+        "E(z + x[0] * x[1] + (y[0] = y[1]) + y[0] * x[1])",
     ];
     format!("var x[2]; var y[2]; var z; var total;\n{before};\n{threads};\n{after};\n{}", queries(random, &own))
 }
@@ -135,15 +148,55 @@ pub fn with_long_loop(seed: u64) -> String {
             "for i in 1..64 { B }",
             "for i in 3..67 { B; if a = 2 { break } }",
             "while n < 64 { B; n := n + 1 }",
+            "while n != -65 { n := n - 1; B }",
             "while n <= 64 and b = 0 { n := n + 1; B }",
         ],
     );
     let after = pick(random, &["skip", "skip", "b ~ any(0, a)", "assert a = 0 or flip(1/2)", "b := total > 1"]);
-    let own =
-        ["P(a = b)", "E(a - b)", "E(total / 2 + a)", "P(total >= 2)", "P(total = 1 or a = 1)", "P(ever a + b = 2)"];
+    let own = [
+        "P(a = b)",
+        "E(a - b)",
+        "E(total / 2 + a)",
+        "P(total >= 2)",
+        "P(total = 1 or a = 1)",
+        "P(ever a + b = 2)",
+        "E(a + n)",
+    ];
     format!(
         "var a; var b; var n; var total;\n{before};\n{};\n{after};\n{}",
         head.replace('B', &body),
         queries(random, &own)
+    )
+}
+
+/// Threads that write cells once or add to a total, asked about an event that may or may not pass for good.
+pub fn with_event(seed: u64) -> String {
+    let random = &mut Rng::with_seed(seed);
+    const STEPS: &[&str] = &[
+        "x[i] ~ flip(1 / (i + 2))",
+        "if flip(1/2) { total += i + 1 }",
+        "if flip(1/3) { z := 1 }",
+        "z := max(z, uniform(0, i))",
+        "{ total += 1 } [] { y[i] ~ flip(1/3) }",
+        "y[i] ~ uniform(0, 2)",
+    ];
+    const SPOILERS: &[&str] =
+        &["x[i] := 0", "total -= flip(1/2)", "z := 0", "assert flip(2/3)", "y[i] ~ uniform(-1, 1)"];
+    let mut steps: Vec<String> = (0..2).map(|_| pick(random, STEPS)).collect();
+    steps.extend((random.u8(..3) == 0).then(|| pick(random, SPOILERS)));
+    const EVENTS: &[&str] = &[
+        "total >= 2",
+        "total = 1",
+        "z",
+        "z = 1 and total > 0",
+        "sum(i in 0..2: x[i] + y[i]) >= 2",
+        "x[0] and not x[1]",
+        "x[0] + x[1] + x[2] = 3 or y[0] - y[1] > 0",
+    ];
+    let query = |_| format!("show {}P(ever {});", pick(random, &["", "uniform "]), pick(random, EVENTS));
+    format!(
+        "var x[3]; var y[3]; var z; var total; par i in 0..2 {{ {} }} {}",
+        steps.join("; "),
+        [0; 3].map(query).concat()
     )
 }

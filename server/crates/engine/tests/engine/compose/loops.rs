@@ -69,3 +69,22 @@ fn rounds_that_differ_are_not_taken_for_one() {
         assert_eq!(agreeing(text, Method::Summaries), [false]);
     }
 }
+
+#[test]
+fn a_long_loop_inside_a_call_or_a_branch_gives_tight_bounds() {
+    let rounds = "for p in 1..1000000 { if flip(1e-6) { lost := true } }";
+    let kept = (1e6 * (-1e-6f64).ln_1p()).exp();
+    let called = format!(
+        "proc f() {{ var lost = false; {rounds} return lost }} var n; for k in 1..9 {{ n += f() }} show P(n = 1);"
+    );
+    let branch = format!("var lost; if flip(1/2) {{ {rounds} }} show P(lost);");
+    let failing = format!("var lost; if flip(1/2) {{ {rounds} }} assert flip(1/2); show P(lost);");
+    for (text, value) in [(called, 9.0 * (1.0 - kept) * kept.powi(8)), (branch, (1.0 - kept) / 2.0)] {
+        let ends = ends(&composed(&text, Method::Summaries)[0]);
+        assert!(ends.iter().all(|end| (end - value).abs() < 1e-12), "{ends:?}");
+    }
+    let mut few = composing();
+    few.options.limits.max_states = 1_000;
+    let [lower, .., upper] = ends(&answers(&Subject::new(&failing), &few)[0]);
+    assert!((lower - (1.0 - kept) / 4.0).abs() < 1e-12 && upper >= lower, "{lower}, {upper}");
+}

@@ -1,7 +1,7 @@
 //! Calls, loops and independent threads solved by themselves, against exploring the whole.
 
 mod calls;
-mod generate;
+pub mod generate;
 mod loops;
 mod threads;
 

@@ -92,3 +92,43 @@ fn the_statement_that_ties_threads_together_is_named() {
     let text = "shares `down` between threads, so they cannot be solved apart";
     assert_eq!(named, [(Some("var worried = down[(i + 1) % N]"), text)]);
 }
+
+#[test]
+fn random_events_keep_their_figures() {
+    agree_at_random(16, generate::with_event, Method::Independence, 25);
+}
+
+#[test]
+fn an_event_that_passes_for_good_is_looked_at_in_the_end() {
+    let text = "const N = 40; var down[N]; var alarms; var halt;
+        par i in 0..N - 1 { down[i] ~ flip(1 / (i + 2)); if down[i] { alarms += 1; halt := true } }
+        show P(ever alarms > 0); show P(ever halt); show P(always sum(i in 0..N - 1: down[i]) < 1);";
+    assert_eq!(figures(text, Method::Independence), ["40/41", "40/41", "1/41"]);
+    for taken_back in ["x[i] := 0", "assert flip(1/2)"] {
+        let text =
+            format!("var x[2]; par i in 0..1 {{ x[i] ~ flip(1/2); {taken_back} }} show P(ever x[0] + x[1] > 1);");
+        assert_eq!(agreeing(&text, Method::Independence), [false]);
+    }
+}
+
+#[test]
+fn a_record_that_threads_only_raise_does_not_tie_them_together() {
+    let text = "var best; par i in 1..30 { best := max(best, flip(1 / (i + 1)) ? 7 : 3) } show E(best);";
+    assert_eq!(figures(text, Method::Independence), ["213/31"]);
+    let lowered = "var x; { if flip(1/2) { x := 1 } } || { if flip(1/2) { x := 2 } }; show E(x);";
+    assert_eq!(agreeing(lowered, Method::Independence), [false]);
+}
+
+#[test]
+fn a_query_about_neighbours_is_worked_out_along_the_way() {
+    let text = "var c[40]; for i in 0..39 { c[i] ~ flip(1/2) } show P(forall(i in 0..38: not (c[i] and c[i + 1])));";
+    assert_eq!(figures(text, Method::Independence), ["33489287/137438953472"]);
+}
+
+#[test]
+fn the_mean_of_a_sum_is_found_term_by_term_unless_a_scheduler_has_a_say() {
+    let triangles = "var e[8][8]; for i in 0..7 { for j in i + 1..7 { e[i][j] ~ flip(1/2) } }
+        show E(sum(i in 0..7, j in 0..7, k in 0..7: i < j and j < k and e[i][j] and e[j][k] and e[i][k]));";
+    assert_eq!(figures(triangles, Method::Independence), ["7"]);
+    assert_eq!(agreeing("x ~ any(0, 1); y := 1 - x; show E(x + y);", Method::Independence), [false]);
+}

@@ -1,5 +1,6 @@
 //! What the engine shows, checked in a plain interpreter.
 
+mod examples;
 pub mod follower;
 pub mod plain;
 pub mod programs;
