@@ -2,7 +2,7 @@
 
 use pomlin_program::ir::{Comparison, Number};
 
-use crate::ratio::{self, Extended, Payoff, Ratio};
+use crate::ratio::{self, Extended, Payoff};
 use crate::solve::objective::Reward;
 use crate::solve::{Goal, Session};
 
@@ -40,11 +40,13 @@ impl Value {
 
     /// Whether the bounds are this close, relative to 1 or to the value if that is greater.
     pub(crate) fn is_within(&self, width: f64) -> bool {
-        let (Extended::Finite(lower), Extended::Finite(upper)) = (&self.lower, &self.upper) else {
-            return self.exact().is_some();
+        let is_close = |lower: &Number, upper: &Number| {
+            let [lower, upper] = [lower, upper].map(|end| ratio::from_number(end).to_f64().value());
+            upper - lower <= width * lower.abs().max(1.0)
         };
-        let [lower, upper] = [lower, upper].map(|end| ratio::from_number(end).to_f64().value());
-        upper - lower <= width * lower.abs().max(1.0) || self.exact().is_some()
+        // An exact value may be very long, and converting it takes a gcd.
+        self.exact().is_some()
+            || matches!((&self.lower, &self.upper), (Extended::Finite(lower), Extended::Finite(upper)) if is_close(lower, upper))
     }
 
     fn precision(&self) -> Precision {
@@ -66,11 +68,13 @@ impl Value {
 
     /// One minus the value.
     pub(crate) fn complement(&self) -> Self {
-        let [upper, lower] = self.ends().map(|end| match end {
-            Payoff::Finite(ratio) => Payoff::Finite(Ratio::ONE - ratio),
-            infinite => -infinite,
+        let [upper, lower] = [&self.lower, &self.upper].map(|end| match end {
+            Extended::NegativeInfinity => Extended::Infinity,
+            // This is in lowest terms already.
+            Extended::Finite(it) => Extended::Finite(Number::new_raw(it.denom() - it.numer(), it.denom().clone())),
+            Extended::Infinity => Extended::NegativeInfinity,
         });
-        Value { lower: lower.to_extended(), upper: upper.to_extended() }
+        Value { lower, upper }
     }
 }
 
