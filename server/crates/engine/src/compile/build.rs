@@ -52,6 +52,7 @@ impl Code {
             every_turn: question.every_turn,
             classes: Vec::new(),
             naming: Naming::default(),
+            lockstep: None,
             patterns: None,
             blurred: FixedBitSet::new(),
             outcome_classes: Vec::new(),

@@ -12,7 +12,7 @@ use super::patterns::Patterns;
 use super::question::{AtEvent, Costs, Scheduling};
 use super::ranges::Ranges;
 use super::slots::Slots;
-use super::symmetry::{Class, Naming};
+use super::symmetry::{Class, Lockstep, Naming};
 use super::term::{Slot, Term};
 use super::tree::{Block, Footprint};
 use crate::report::Binding;
@@ -49,6 +49,7 @@ pub(crate) struct Code {
     pub every_turn: bool,
     pub classes: Vec<Class>,
     pub naming: Naming,
+    pub lockstep: Option<Lockstep>,
     /// For dropping dead messages; `None` if there can be none.
     pub patterns: Option<Patterns>,
     /// Outcomes that differ by these symmetries have the same figures.

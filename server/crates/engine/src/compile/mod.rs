@@ -35,7 +35,7 @@ pub mod symmetry;
 mod tallies;
 pub mod term;
 pub mod tree;
-mod turns;
+pub mod turns;
 
 pub(crate) use code::Code;
 pub(crate) use question::{AtEvent, Costs, Question, Scheduling};

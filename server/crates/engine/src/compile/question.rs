@@ -33,6 +33,14 @@ pub(crate) struct Question<'a> {
     pub every_field: bool,
 }
 
+impl Question<'_> {
+    /// Whether only the ends and costs of runs matter, so that no step of the model is shown or watched.
+    pub(super) fn wants_only_figures(&self) -> bool {
+        let shows_steps = self.blame || self.coverage || self.every_round || self.every_value;
+        !shows_steps && self.event.is_none() && self.schedulers == Scheduling::Any
+    }
+}
+
 /// What a run does once the event holds.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 pub(crate) enum AtEvent {

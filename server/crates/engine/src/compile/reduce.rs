@@ -13,7 +13,7 @@ use super::pauses::Pacing;
 use super::question::{Costs, Question, Scheduling};
 use super::safety::Safety;
 use super::sharing::Sharing;
-use super::symmetry::{Checker, Class, Holding, Search, Symmetries};
+use super::symmetry::{Checker, Class, Holding, Lockstep, Search, Symmetries};
 use super::tree::Footprint;
 use super::{deferral, settled, tallies};
 use crate::options::Reductions;
@@ -43,6 +43,9 @@ impl Code {
             self.find_symmetries(question, sharing, liveness.is_some());
         }
         self.choose_stored(liveness.as_ref());
+        if reductions.symmetry && question.wants_only_figures() && !self.query_may_fail {
+            self.find_lockstep();
+        }
         if let Some((liveness, sharing)) = liveness.zip(sharing) {
             liveness.mark_dead_slots(&mut self.flow, &sharing, &self.stored);
             if self.slots.has_channels() && !question.every_value {
@@ -109,6 +112,13 @@ impl Code {
             self.outcome_classes = mirrors;
         }
         (self.classes, self.naming) = (classes, naming);
+    }
+
+    fn find_lockstep(&mut self) {
+        let (safety, cells) = (Safety::new(&self.body, &self.slots, &self.values), self.outcome_cells());
+        let at_end: Vec<_> = self.finals.iter().chain(&cells).collect();
+        self.lockstep = Lockstep::find(&self.body, &self.flow, &at_end, &self.slots, &safety)
+            .and_then(|ring| ring.among(&self.stored));
     }
 
     fn choose_stored(&mut self, liveness: Option<&Liveness>) {

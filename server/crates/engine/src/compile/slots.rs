@@ -56,6 +56,11 @@ impl Slots {
         self.variables[variable.0 as usize]
     }
 
+    /// Every variable's slots; a scalar has one.
+    pub fn arrays(&self) -> impl Iterator<Item = Array> {
+        self.variables.iter().copied()
+    }
+
     /// The variable that a slot is part of, unless it is one of the engine's own.
     pub fn owner(&self, slot: Slot) -> Option<Array> {
         self.variables.get(self.variables.partition_point(|array| array.slots().end <= slot)).copied()

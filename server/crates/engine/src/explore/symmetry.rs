@@ -37,6 +37,11 @@ pub(super) fn canonicalize(code: &Code, machine: &mut Machine) -> Evaluated<()> 
     if let Some(patterns) = &code.patterns {
         messages::drop_dead(code, patterns, machine)?;
     }
+    if let Some(ring) = &code.lockstep
+        && machine.address(code, 0).is_some_and(|address| ring.tests.contains(&address))
+    {
+        rotate(&ring.records, &mut machine.memory);
+    }
     for class in &code.classes {
         let records = movable(class, code, machine);
         let Machine { memory, graph, .. } = machine;

@@ -1,5 +1,6 @@
 pub mod compare;
 mod intervals;
+mod lockstep;
 mod names;
 mod settled;
 mod symmetry;

@@ -8,11 +8,14 @@
 //! which differ by symmetries, have the same future, so the explorer stores one of them.
 //!
 //! [`records`] and [`holders`] only guess. Soundness rests on [`check`], with [`renaming`], [`normal`] and [`batches`].
+//! [`lockstep`] is for a ring without threads, whose cells one loop updates.
 
 mod batches;
 mod check;
 mod class;
+mod effect;
 mod holders;
+mod lockstep;
 mod normal;
 mod records;
 mod renaming;
@@ -20,4 +23,5 @@ mod search;
 
 pub(super) use check::Checker;
 pub(crate) use class::{Class, Holding, Naming};
+pub(crate) use lockstep::Lockstep;
 pub(super) use search::{Search, Symmetries};
