@@ -1,27 +1,26 @@
 //! Rewrites a program into one with fewer states and the same figure, by forgetting which cell or value is which.
 //!
-//! [`start`] runs the opening statements, [`values`] merges values that nothing tells apart, and
-//! [`cells`] keeps counts in place of arrays. The result is an ordinary program, which goes back to the planner.
+//! [`start`] runs the opening statements, [`values`] merges values that nothing tells apart, [`late`] puts off draws,
+//! and [`cells`] keeps counts in place of arrays. The result is an ordinary program, which goes back to the planner.
 
 mod cells;
+mod late;
 mod problem;
+mod safety;
+mod scopes;
 mod start;
-mod sums;
+mod terms;
 mod values;
 
-use pomlin_program::ir::Failure;
+use pomlin_program::ir::{Failure, VariableId};
 
 use crate::answer::{Notes, Reason};
-use crate::budget::{Budget, Limit};
-use crate::figure::{Span, Spans};
+use crate::budget::Budget;
 use crate::options::Method;
-use crate::ratio::{Payoff, Ratio};
 use crate::report::QueryFailure;
 use crate::task::{Knowledge, Moment, Task};
+use cells::Counting;
 use problem::Problem;
-
-/// The most kinds of cell that are counted at one time.
-const MAX_KINDS: usize = 32;
 
 pub(crate) fn narrow(task: &Task<'_>, budget: &Budget, knowledge: &mut Knowledge) {
     // Both rewritings change which variables a step mentions, and so which steps take a turn.
@@ -31,64 +30,74 @@ pub(crate) fn narrow(task: &Task<'_>, budget: &Budget, knowledge: &mut Knowledge
     }
     let Some(mut problem) = Problem::of(task) else { return };
     start::run_opening(&mut problem, budget);
-    let mut notes = Notes::default();
+    let mut reasons = Vec::new();
     if task.methods.has(Method::Values) {
-        notes.reasons.extend(values::merge(&mut problem));
+        reasons.extend(values::merge(&mut problem));
     }
-    let symmetries =
-        if task.methods.has(Method::Cells) { cells::find(&problem, &mut notes.obstacles) } else { Vec::new() };
-    knowledge.absorb_work(0, 0, Notes { reasons: Vec::new(), ..notes.clone() });
-    let mut methods = task.methods.without(Method::Values).without(Method::Cells);
-    if notes.reasons.is_empty() && symmetries.is_empty() {
-        let sum = task.methods.has(Method::Values).then(|| add_terms(&problem, &Task { methods, ..*task }, budget));
-        return sum.flatten().into_iter().for_each(|sum| knowledge.absorb(sum));
+    if task.methods.has(Method::Cells) {
+        reasons.extend(late::draw_when_read(&mut problem));
     }
-    if !symmetries.is_empty() {
-        // These reason about the text, in which a full table is no limit that is met but a huge number.
-        methods = methods.without(Method::Facts).without(Method::Certificates);
+    let smaller = Task { methods: task.methods.without(Method::Values).without(Method::Cells), ..*task };
+
+    let mut obstacles = Vec::new();
+    let counting = task.methods.has(Method::Cells).then(|| cells::find(&problem, &mut obstacles)).flatten();
+    knowledge.absorb_work(0, 0, Notes { obstacles, ..Notes::default() });
+    if counting.is_some_and(|counting| solve_counts(counting, &reasons, &smaller, budget, knowledge)) {
+        return;
     }
-    let mut kinds = symmetries.iter().map(|symmetry| symmetry.likely_kinds(&problem)).max().unwrap_or(MAX_KINDS);
+    if !reasons.is_empty() {
+        let mut found = problem.task(&smaller, |task| task.solve(budget));
+        found.notes.reasons.splice(..0, reasons);
+        take_over(found, knowledge);
+    }
+}
+
+/// Sets of an array's cells that have one distribution at the end. The task's measure must read all its cells alike.
+#[allow(dead_code)]
+pub(crate) fn alike_cells(task: &Task<'_>, array: VariableId, budget: &Budget) -> Vec<Vec<u32>> {
+    let problem = Problem::of(task).filter(|_| task.methods.has(Method::Cells) && !task.counts_turns());
+    let Some(mut problem) = problem else { return Vec::new() };
+    start::run_opening(&mut problem, budget);
+    cells::find(&problem, &mut Vec::new()).map(|counting| counting.orbits(array)).unwrap_or_default()
+}
+
+/// Solves the program on counts, with a larger table each time that is full. Tells whether the counts held every run.
+fn solve_counts(
+    mut counting: Counting,
+    earlier: &[Reason],
+    task: &Task<'_>,
+    budget: &Budget,
+    knowledge: &mut Knowledge,
+) -> bool {
+    // These reason about the text, in which a full table is no limit that is met but a huge number.
+    let task = Task { methods: task.methods.without(Method::Facts).without(Method::Certificates), ..*task };
     loop {
-        let Some(counted) =
-            symmetries.iter().try_fold(problem.clone(), |problem, symmetry| symmetry.count(problem, kinds))
-        else {
-            return;
-        };
-        let mut found = counted.task(&Task { methods, ..*task }, |task| task.solve(budget));
-        let is_full = found.incomplete.as_ref().is_some_and(|stop| stop.limit == Limit::NumberSize);
-        match &found.spans {
-            Ok(_) => {}
-            // Other failures, and the state, are in terms of the rewritten program.
-            Err(QueryFailure { failure: Failure::DivisionByZero, .. }) => {
-                found.spans = Err(QueryFailure { failure: Failure::DivisionByZero, state: Vec::new() });
+        let mut found = counting.counted.task(&task, |task| task.solve(budget));
+        let limit = found.incomplete.as_ref().map(|stop| stop.limit);
+        let doubles = found.notes.reasons.into_iter().filter(|reason| reason.method == Method::Doubles);
+        found.notes.reasons = earlier.iter().cloned().chain(counting.reasons()).chain(doubles).collect();
+        found.notes.never_terminates &= !counting.stops_early();
+        take_over(found, knowledge);
+        match limit {
+            _ if knowledge.is_settled() => return true,
+            Some(cells::TABLE_IS_FULL) if counting.make_room() => {}
+            Some(cells::TABLE_IS_FULL) => return false,
+            Some(cells::ORDER_DECIDES) => {
+                knowledge.absorb_work(0, 0, Notes { obstacles: counting.searches(), ..Notes::default() });
+                return false;
             }
-            Err(_) => return,
-        }
-        let reasons = notes.reasons.iter().cloned().chain(symmetries.iter().map(|symmetry| symmetry.reason(&problem)));
-        let about_program = |reason: &Reason| symmetries.is_empty() || reason.method == Method::Doubles;
-        found.notes.reasons = reasons.chain(found.notes.reasons.into_iter().filter(about_program)).collect();
-        found.notes.obstacles.clear();
-        knowledge.absorb(Knowledge { incomplete: knowledge.incomplete.clone(), ..found });
-        kinds *= 2;
-        if !is_full || kinds > MAX_KINDS || knowledge.is_settled() {
-            return;
+            _ => return true,
         }
     }
 }
 
-/// The mean of a sum, if merging values helps with every term and settles it.
-fn add_terms(problem: &Problem, task: &Task<'_>, budget: &Budget) -> Option<Knowledge> {
-    let (mut known, mut total) = (Knowledge::nothing(task.quantity), Ratio::ZERO);
-    for mut term in sums::terms(problem)? {
-        let reason = values::merge(&mut term)?;
-        let found = term.task(task, |task| task.solve(budget));
-        let [Payoff::Finite(mean), _] = found.spans.as_ref().ok().filter(|_| found.is_settled())?.all.min.ends() else {
-            return None;
-        };
-        total += mean;
-        known.absorb_work(found.states, found.bytes, Notes::default());
-        known.notes.reasons = vec![Reason { text: format!("in each term of the sum, {}", reason.text), ..reason }];
+/// Adds what was found of a rewritten program, but for what is in that program's own terms.
+fn take_over(mut found: Knowledge, knowledge: &mut Knowledge) {
+    match &mut found.spans {
+        Ok(_) => {}
+        Err(QueryFailure { failure: Failure::DivisionByZero, state }) => state.clear(),
+        Err(_) => return,
     }
-    known.narrow(&Spans::alike(Span::between(Payoff::Finite(total.clone()), Payoff::Finite(total))));
-    Some(known)
+    found.notes.obstacles.clear();
+    knowledge.absorb(Knowledge { incomplete: knowledge.incomplete.clone(), ..found });
 }

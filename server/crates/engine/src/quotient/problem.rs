@@ -1,8 +1,7 @@
 //! A task's program and measure, as one thing that can be rewritten.
 
-use num_traits::ToPrimitive;
 use pomlin_program::evaluate;
-use pomlin_program::ir::{BinaryOperator, Expr, Number, Procedure, Quantity, StatementKind, VariableId};
+use pomlin_program::ir::{Expr, Number, Procedure, Quantity, VariableId};
 
 use crate::run::Run;
 use crate::task::{Moment, Task};
@@ -18,6 +17,8 @@ pub(super) struct Problem {
     pub procedure: Procedure,
     pub quantity: Quantity,
     pub when: Option<Expr>,
+    /// Whether the event is looked at in the middle of an `atomic` too.
+    pub sees_inside_atomics: bool,
 }
 
 impl Problem {
@@ -38,7 +39,8 @@ impl Problem {
             queries: Vec::new(),
         };
         let when = if let Moment::When(stop) = task.moment { Some(stop.clone()) } else { None };
-        Some(Problem { procedure, quantity: task.quantity.clone(), when })
+        let sees_inside_atomics = task.moment == Moment::InsideAtomics;
+        Some(Problem { procedure, quantity: task.quantity.clone(), when, sees_inside_atomics })
     }
 
     pub fn task<T>(&self, base: &Task<'_>, work: impl FnOnce(&Task<'_>) -> T) -> T {
@@ -49,6 +51,15 @@ impl Problem {
     /// What the measure evaluates.
     pub fn observed(&self) -> impl Iterator<Item = &Expr> {
         self.quantity.expression().into_iter().chain(&self.when)
+    }
+
+    /// What the statements and the measure evaluate.
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.procedure.statements().flat_map(|statement| statement.kind.expressions()).chain(self.observed())
+    }
+
+    pub fn reads_of(&self, variable: VariableId) -> usize {
+        self.expressions().flat_map(Expr::variables).filter(|&read| read == variable).count()
     }
 
     pub fn is_observed(&self, variable: VariableId) -> bool {
@@ -68,6 +79,15 @@ impl Problem {
         if let Quantity::Ever(event) = &self.quantity { Some(event) } else { self.when.as_ref() }
     }
 
+    pub fn is_watched(&self, variable: VariableId) -> bool {
+        self.event().is_some_and(|event| event.variables().any(|read| read == variable))
+    }
+
+    /// Whether the measure may read the variable before the end of the text.
+    pub fn is_read_midway(&self, variable: VariableId) -> bool {
+        self.event().is_some() && self.is_observed(variable)
+    }
+
     pub fn name(&self, variable: VariableId) -> &str {
         &self.procedure.variable(variable).name
     }
@@ -80,9 +100,7 @@ impl Problem {
             .iter()
             .map(|variable| variable.length.is_none().then(|| variable.initial_value(0)))
             .collect();
-        let parts =
-            self.procedure.statements().flat_map(|statement| statement.kind.expressions()).chain(self.observed());
-        let bound = parts
+        let bound = (self.expressions())
             .flat_map(Expr::descendants)
             .filter_map(|part| if let Expr::Quantified { index, .. } = part { Some(*index) } else { None });
         for variable in self.procedure.statements().flat_map(|statement| statement.kind.targets()).chain(bound) {
@@ -105,39 +123,4 @@ fn fold(expr: &mut Expr, known: &[Option<Number>], fuel: &mut u64) {
         _ => None,
     };
     value.into_iter().for_each(|value| *expr = Expr::Number(value));
-}
-
-/// What a statement itself copies into what: assignments, and the arguments of a call.
-pub(super) fn assignments(kind: &StatementKind) -> Vec<(VariableId, &Expr)> {
-    match kind {
-        StatementKind::Assign(pairs) => pairs.iter().map(|(place, value)| (place.variable, value)).collect(),
-        StatementKind::Fill { array, value } => vec![(*array, value)],
-        StatementKind::Call { arguments, .. } => {
-            arguments.iter().map(|(parameter, value)| (*parameter, value)).collect()
-        }
-        _ => Vec::new(),
-    }
-}
-
-/// The terms joined by an associative operator, in a shallow tree.
-pub(super) fn joined(operator: BinaryOperator, neutral: u8, terms: impl IntoIterator<Item = Expr>) -> Expr {
-    let mut level: Vec<Expr> = [Expr::integer(neutral)].into_iter().chain(terms).collect();
-    while level.len() > 1 {
-        let mut terms = level.into_iter();
-        level = std::iter::from_fn(|| {
-            let first = terms.next()?;
-            Some(terms.next().into_iter().fold(first, |first, second| Expr::binary(operator, first, second)))
-        })
-        .collect();
-    }
-    level.swap_remove(0)
-}
-
-/// The value of a constant, if it is a small integer.
-pub(super) fn integer(expr: &Expr) -> Option<i64> {
-    if let Expr::Number(number) = expr { small(number) } else { None }
-}
-
-pub(super) fn small(number: &Number) -> Option<i64> {
-    number.is_integer().then(|| number.numer().to_i32()).flatten().map(i64::from)
 }

@@ -15,7 +15,8 @@ use pomlin_program::ir::{BinaryOperator, Draw, Expr, Number, StatementKind, Vari
 use pomlin_program::{EvaluationError, evaluate};
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::problem::{Problem, assignments, integer};
+use super::problem::Problem;
+use super::terms::{HOLE, around_hole, assignments, integer};
 use crate::answer::Reason;
 use crate::options::Method;
 use crate::text;
@@ -25,8 +26,6 @@ const FUEL: u64 = 500_000;
 const MAX_RANGE: i64 = 10_000;
 /// The value of a loop's index is replaced only if its kind changes no more often than this.
 const MAX_STRETCHES: usize = 16;
-/// Where the value stands in an observation.
-const HOLE: Expr = Expr::Variable(VariableId(0));
 
 /// Gives a reason if the values of some variable came down to half or fewer.
 pub(super) fn merge(problem: &mut Problem) -> Option<Reason> {
@@ -192,10 +191,8 @@ impl Merger {
 
     /// For a value that depends only on the index of a `for`, as in `sample[j] := i`: its stand-in, for each stretch of rounds.
     fn by_round(&mut self, variable: VariableId, expr: &Expr) -> Option<Expr> {
-        let index = expr.variables().next().filter(|&first| expr.variables().all(|read| read == first))?;
+        let (index, of_round) = around_hole(expr)?;
         let (from, to) = (*self.rounds.get(&index)?).filter(|(from, to)| to - from < MAX_RANGE)?;
-        let mut of_round = expr.clone();
-        of_round.replace(&mut |part| (*part == Expr::Variable(index)).then_some(HOLE));
         let mut stretches: Vec<(i64, Number)> = Vec::new();
         for round in from..=to {
             let mut value = evaluate(&of_round, &[vec![Number::from_integer(round.into())]], &mut self.fuel).ok()?;

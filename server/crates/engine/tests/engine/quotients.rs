@@ -1,5 +1,7 @@
 //! Interchangeable cells, and values that are only moved and compared.
 
+mod forms;
+
 use fastrand::Rng;
 use pomlin_engine::{Answer, Method, Methods, Planner};
 
@@ -39,7 +41,7 @@ fn pick<'a>(random: &mut Rng, options: &[&'a str]) -> &'a str {
     options[random.usize(..options.len())]
 }
 
-/// Statements on the arrays `a` and `b`, with an index in `i` and another in `last`. The later ones break the symmetry.
+/// Statements on the arrays `a` and `b`, with an index in `i` and another in `last`. Most of the later ones break the symmetry.
 const WITH_INDEX: [&str; 27] = [
     "a[i] := 1",
     "a[i] := 1 - a[i]",
@@ -168,7 +170,7 @@ fn a_table_that_turns_out_too_small_is_made_larger() {
 fn what_tells_cells_apart_is_named() {
     for (statement, culprit, deed) in [
         ("a[(i + 1) % 9] := 1", "a[(i", "computes with an index"),
-        ("if i < 4 { s := 1 }", "if i", "compares an index by its size"),
+        ("var j ~ uniform(0, 8); if i < j { s := 1 }", "if i", "compares an index by its size"),
         ("s := i", "tick(s", "computes with an index"),
         ("log[0] := i", "log[0]", "stores an index in an array"),
         ("for k in 0..8 { if a[k] { s := 1 - s } }", "for k", "goes through the indices in an order that matters"),

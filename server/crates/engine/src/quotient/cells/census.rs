@@ -5,15 +5,17 @@
 //! equality stay as they were. The other cells are in the *table*, with a row for each kind and its
 //! count. The rows are sorted and the empty ones are 0, so equal censuses are equal states.
 
-use pomlin_program::ir::BinaryOperator::{
-    self, Add, And, Divide, Equal, Greater, GreaterOrEqual, Less, NotEqual, Or, Subtract,
-};
+use pomlin_program::ir::BinaryOperator::{self, Add, And, Equal, Greater, GreaterOrEqual, Less, Or};
 use pomlin_program::ir::{
-    Block, Draw, Expr, Function, Number, Place, Role, Site, Statement, StatementKind, Variable, VariableId,
+    Block, Expr, Function, Number, Place, Role, Site, Statement, StatementKind, Variable, VariableId,
 };
 
+use crate::budget::Limit;
 use crate::limits::MAX_NUMBER_BITS;
-use crate::quotient::problem::joined;
+use crate::quotient::terms::joined;
+
+/// The limit that a run meets when it has more kinds of cell than the table has rows.
+pub(crate) const TABLE_IS_FULL: Limit = Limit::NumberSize;
 
 /// What a variable holds while it points to no cell.
 pub(super) const NO_SLOT: i64 = -1;
@@ -31,18 +33,13 @@ pub(super) struct Census {
     pub site: Site,
     pub columns: Vec<Column>,
     pub rows: usize,
-    counts: VariableId,
+    /// The array that holds each cell's class, if there are several.
+    pub classes: Option<VariableId>,
+    pub counts: VariableId,
     /// The slots for cells that a variable points to.
     pub in_hand: usize,
     /// For each of those, how many variables do.
     pointers: VariableId,
-}
-
-/// A slot, or a row of the table, with the number of cells that it stands for.
-pub(super) struct Candidate {
-    /// Negative for a row.
-    code: i64,
-    cells: Expr,
 }
 
 pub(super) enum Filling {
@@ -55,13 +52,8 @@ pub(super) fn compare(operator: BinaryOperator, left: Expr, right: impl Into<num
     Expr::binary(operator, left, Expr::integer(right))
 }
 
-fn cell(array: VariableId, index: usize) -> Place {
+pub(super) fn cell(array: VariableId, index: usize) -> Place {
     Place::cell(array, Expr::integer(index))
-}
-
-/// The value beside the first test that passes.
-fn first_of(cases: impl DoubleEndedIterator<Item = (Expr, Expr)>) -> Expr {
-    cases.rfold(Expr::integer(0), |otherwise, (test, value)| Expr::conditional(test, value, otherwise))
 }
 
 impl Census {
@@ -74,7 +66,8 @@ impl Census {
         in_hand: usize,
     ) -> Self {
         let (counts, pointers) = (VariableId(0), VariableId(0));
-        let mut census = Census { variables, site: Site(0), columns: Vec::new(), rows, counts, in_hand, pointers };
+        let mut census =
+            Census { variables, site: Site(0), columns: Vec::new(), rows, classes: None, counts, in_hand, pointers };
         census.counts = census.array(rows, kinds.iter().map(|(_, count)| Number::from_integer((*count).into())));
         census.pointers = census.array(in_hand, []);
         for (position, &array) in kept.iter().enumerate() {
@@ -112,7 +105,7 @@ impl Census {
         self.set(&place, Expr::binary(Add, place.read(), amount))
     }
 
-    fn when(&self, condition: Expr, then: Block) -> Statement {
+    pub fn when(&self, condition: Expr, then: Block) -> Statement {
         self.statement(StatementKind::If { condition, then, otherwise: Vec::new() })
     }
 
@@ -130,12 +123,12 @@ impl Census {
         values.map_or(Expr::integer(0), |values| cell(values, row).read())
     }
 
-    fn kept(&self) -> impl DoubleEndedIterator<Item = (VariableId, VariableId)> {
+    pub fn kept(&self) -> impl DoubleEndedIterator<Item = (VariableId, VariableId)> {
         self.columns.iter().filter_map(|column| Some((column.array, column.values?)))
     }
 
     /// The arrays of the table, the counts last.
-    fn table(&self) -> Vec<VariableId> {
+    pub fn table(&self) -> Vec<VariableId> {
         self.kept().map(|(_, values)| values).chain([self.counts]).collect()
     }
 
@@ -185,26 +178,6 @@ impl Census {
         ]
     }
 
-    /// Moves one cell of a row to a free slot.
-    fn take(&self, row: &Expr, slot: &Place) -> Block {
-        let free = first_of((0..self.in_hand).map(|slot| (self.is_in_hand(slot).negation(), Expr::integer(slot))));
-        let values = self
-            .kept()
-            .map(|(array, values)| (Place::cell(array, slot.read()), Place::cell(values, row.clone()).read()));
-        let count = Place::cell(self.counts, row.clone());
-        let closed_up =
-            self.table().into_iter().flat_map(|array| (0..self.rows).map(move |at| (array, at))).map(|(array, at)| {
-                let next = if at + 1 < self.rows { cell(array, at + 1).read() } else { Expr::integer(0) };
-                (cell(array, at), Expr::conditional(compare(Greater, row.clone(), at), cell(array, at).read(), next))
-            });
-        let fewer = (count.clone(), compare(Subtract, count.read(), 1));
-        vec![
-            self.set(slot, free),
-            self.statement(StatementKind::Assign(values.chain([fewer]).collect())),
-            self.when(count.read().negation(), vec![self.statement(StatementKind::Assign(closed_up.collect()))]),
-        ]
-    }
-
     fn is_movable(&self, slot: &Expr) -> Expr {
         Expr::binary(And, compare(GreaterOrEqual, slot.clone(), 0), compare(Less, slot.clone(), self.in_hand))
     }
@@ -223,71 +196,6 @@ impl Census {
         put_back.push(self.statement(StatementKind::Assign(blanks.collect())));
         let body = vec![self.add(pointers.clone(), Expr::integer(-1)), self.when(pointers.read().negation(), put_back)];
         self.when(self.is_movable(&slot), body)
-    }
-
-    /// Every interchangeable cell, and these slots of indices that are singled out.
-    pub fn candidates(&self, singled: &[i64]) -> Vec<Candidate> {
-        let singled = singled.iter().map(|&code| Candidate { code, cells: Expr::integer(1) });
-        let in_hand = (0..self.in_hand).map(|slot| Candidate { code: slot as i64, cells: self.is_in_hand(slot) });
-        singled
-            .chain(in_hand)
-            .chain((0..self.rows).map(|row| Candidate { code: -1 - row as i64, cells: self.count(row) }))
-            .collect()
-    }
-
-    /// Points the holder to one of so many cells, all equally likely. The cell of the variable `excluded` is not among them.
-    pub fn draw(&mut self, holder: VariableId, singled: &[i64], excluded: Option<VariableId>, cells: i64) -> Block {
-        let code = self.temporary();
-        let row = |one: Candidate| {
-            let is_other =
-                excluded.filter(|_| one.code >= 0).map(|other| compare(NotEqual, Expr::Variable(other), one.code));
-            let own = is_other.into_iter().fold(one.cells, |own, is_other| Expr::binary(And, own, is_other));
-            (Expr::integer(one.code), compare(Divide, own, cells))
-        };
-        let draw = Draw::Table(self.candidates(singled).into_iter().map(row).collect());
-        self.point(holder, &code, vec![self.statement(StatementKind::Draw { target: code.clone(), draw })])
-    }
-
-    /// Points it to a cell that the scheduler picks. Options without a cell repeat the first with one.
-    pub fn choose(&mut self, holder: VariableId, singled: &[i64]) -> Block {
-        let (code, candidates) = (self.temporary(), self.candidates(singled));
-        let draw = Draw::Any(Expr::integer(0), Expr::integer(candidates.len() - 1));
-        let picked = candidates.iter().enumerate().map(|(option, one)| {
-            (Expr::binary(And, compare(Equal, code.read(), option), one.cells.clone()), Expr::integer(one.code))
-        });
-        let first = candidates.iter().map(|one| (one.cells.clone(), Expr::integer(one.code)));
-        let pick = vec![
-            self.statement(StatementKind::Draw { target: code.clone(), draw }),
-            self.set(&code, first_of(picked.chain(first))),
-        ];
-        self.point(holder, &code, pick)
-    }
-
-    /// Points it to the first cell that has no mark yet.
-    pub fn next_unmarked(&mut self, holder: VariableId, singled: &[i64], marks: VariableId) -> Block {
-        let code = self.temporary();
-        let cases = self.candidates(singled).into_iter().map(|one| {
-            let mark = if one.code < 0 {
-                self.value(marks, (-1 - one.code) as usize)
-            } else {
-                cell(marks, one.code as usize).read()
-            };
-            (Expr::binary(And, one.cells, mark.negation()), Expr::integer(one.code))
-        });
-        let pick = self.set(&code, first_of(cases));
-        self.point(holder, &code, vec![pick])
-    }
-
-    /// `pick` sets `code` to that of a candidate.
-    fn point(&mut self, holder: VariableId, code: &Place, pick: Block) -> Block {
-        let holder = Place::scalar(holder);
-        let mut steps = vec![self.release(holder.read())];
-        steps.extend(pick);
-        let then = self.take(&Expr::binary(Subtract, Expr::integer(-1), code.read()), &holder);
-        let otherwise = vec![self.set(&holder, code.read())];
-        steps.push(self.statement(StatementKind::If { condition: compare(Less, code.read(), 0), then, otherwise }));
-        steps.push(self.retain(holder.read()));
-        steps
     }
 
     /// Gives every cell of an array a new value.

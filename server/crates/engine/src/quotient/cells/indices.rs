@@ -1,18 +1,22 @@
-//! The arrays and variables that share one index, and the indices that the text treats alike.
+//! The arrays and variables that share one index, and what the text asks of it.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 
 use pomlin_program::ir::{BinaryOperator, Draw, Expr, Number, Place, Procedure, Statement, StatementKind, VariableId};
 
+use super::classes::{Classes, Trait};
 use super::others::other_index;
-use super::scopes;
-use crate::quotient::problem::{Problem, assignments, integer, small};
+use crate::quotient::problem::Problem;
+use crate::quotient::scopes::{self, without_offset};
+use crate::quotient::terms::{around_hole, assignments, integer, results, small};
 
 /// Each index that is singled out multiplies the states by the kinds of cell.
 pub(super) const MAX_SINGLED: usize = 8;
 /// The code for a draw has a case for each variable that may point to a cell.
 const MAX_IN_HAND: usize = 64;
+/// Each is evaluated on every index. One that is left out makes no class, and may be refused for that.
+const MAX_TRAITS: usize = 64;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Indices {
@@ -22,27 +26,13 @@ pub(super) struct Indices {
     pub holders: BTreeSet<VariableId>,
     /// The holders that belong to a quantifier.
     pub bound: BTreeSet<VariableId>,
-    /// The indices that the text names, or that some of its ranges have and others lack. Only the first few.
+    /// The indices that the text names, that are like no other, or that no array has a cell for. Only the first few.
     pub singled: BTreeSet<i64>,
-    /// The ranges of the draws, loops and quantifiers.
-    ranges: BTreeSet<(i64, i64)>,
-    /// The indices in all of those, and in all arrays.
-    common: (i64, i64),
-    /// How many of them are not singled out.
-    pub interchangeable: usize,
+    traits: Vec<Trait>,
+    /// The other indices that a draw, a loop or a quantifier can give.
+    pub classes: Classes,
     /// Whether an index is drawn or looped over, which is what makes many states.
     is_varied: bool,
-}
-
-/// A subscript as an index and a constant that is added to it.
-pub(super) fn without_offset(subscript: &Expr) -> (&Expr, i64) {
-    let Expr::Binary(operator, left, right) = subscript else { return (subscript, 0) };
-    match (operator, integer(left), integer(right)) {
-        (BinaryOperator::Add, None, Some(offset)) => (left, offset),
-        (BinaryOperator::Add, Some(offset), None) => (right, offset),
-        (BinaryOperator::Subtract, None, Some(offset)) => (left, -offset),
-        _ => (subscript, 0),
-    }
 }
 
 /// The target and the source, if the statement copies a whole array.
@@ -62,8 +52,9 @@ impl Indices {
     pub fn around(seed: VariableId, problem: &Problem) -> Self {
         let mut indices = Indices { offsets: BTreeMap::from([(seed, None)]), ..Indices::default() };
         loop {
-            // A constant subscript names another index once its array's offset is known.
-            let before = Indices { singled: std::mem::take(&mut indices.singled), ..indices.clone() };
+            // A subscript means something else once its array and the offset are known.
+            let (singled, traits) = (std::mem::take(&mut indices.singled), std::mem::take(&mut indices.traits));
+            let before = Indices { singled, traits, ..indices.clone() };
             indices.block(problem, &problem.procedure.body);
             problem.observed().for_each(|expr| indices.expression(expr));
             if indices == before {
@@ -86,20 +77,6 @@ impl Indices {
 
     pub fn offset(&self, array: VariableId) -> i64 {
         self.offsets[&array].unwrap_or(0)
-    }
-
-    /// The interchangeable indices, in ascending order.
-    pub fn alike(&self) -> impl DoubleEndedIterator<Item = i64> {
-        (self.common.0..=self.common.1).filter(|index| !self.singled.contains(index))
-    }
-
-    /// A first guess at how many kinds of cell there are at one time.
-    pub fn likely_kinds(&self, problem: &Problem) -> usize {
-        let arrays = || self.offsets.keys().map(|&array| problem.procedure.variable(array));
-        let is_one_bit = self.offsets.len() == 1 && arrays().all(|array| array.boolean);
-        let at_first: BTreeSet<Vec<Number>> =
-            self.alike().map(|index| self.kind_at_first(problem, self.offsets.keys(), index)).collect();
-        at_first.len().max(if is_one_bit { 2 } else { 4 })
     }
 
     pub fn kind_at_first<'a>(
@@ -127,6 +104,13 @@ impl Indices {
         }
     }
 
+    /// The holder and the trait, if the expression computes something of one index alone.
+    pub fn trait_in(&self, expr: &Expr) -> Option<(VariableId, Trait)> {
+        let reads_holder = expr.variables().next().is_some_and(|first| self.holders.contains(&first));
+        let (holder, open) = (reads_holder && !self.is_index(expr)).then(|| around_hole(expr))??;
+        Some((holder, Trait::Value(open)))
+    }
+
     fn settle(&mut self, problem: &Problem) {
         for &holder in self.holders.difference(&self.bound) {
             if problem.is_observed(holder) || scopes::last_use(&problem.procedure.body, holder).is_none() {
@@ -134,13 +118,25 @@ impl Indices {
             }
         }
         let arrays = self.offsets.keys().map(|&array| self.range_of(problem, array).into_inner());
-        let narrower = |(low, high): (i64, i64), (from, to): (i64, i64)| (low.max(from), high.min(to));
-        self.common = arrays.chain(self.ranges.iter().copied()).reduce(narrower).unwrap_or((0, -1));
-        let (low, high) = self.common;
-        for &(from, to) in &self.ranges {
-            self.singled.extend((from..low.min(to + 1)).chain(from.max(high + 1)..=to).take(MAX_SINGLED + 1));
+        let (low, high) = arrays.reduce(|(low, high), (from, to)| (low.max(from), high.min(to))).unwrap_or((0, -1));
+        let mut is_given = vec![false; (high + 1 - low).max(0) as usize];
+        let enough = is_given.len() + MAX_SINGLED + 1;
+        for index in self.traits.iter().flat_map(|given| given.results().take(enough)) {
+            match usize::try_from(index - low).ok().and_then(|place| is_given.get_mut(place)) {
+                Some(is_given) => *is_given = true,
+                None if self.singled.len() <= MAX_SINGLED => _ = self.singled.insert(index),
+                None => {}
+            }
         }
-        self.interchangeable = self.alike().count();
+        let alike = (low..=high).zip(is_given).filter(|(index, is_given)| *is_given && !self.singled.contains(index));
+        self.classes = Classes::new(alike.map(|(index, _)| index).collect(), &self.traits);
+        self.singled.extend(self.classes.take_loners(MAX_SINGLED.saturating_sub(self.singled.len())));
+    }
+
+    fn note(&mut self, asked: Trait) {
+        if self.traits.len() < MAX_TRAITS && !self.traits.contains(&asked) {
+            self.traits.push(asked);
+        }
     }
 
     fn mark(&mut self, index: &Expr) {
@@ -160,33 +156,34 @@ impl Indices {
                 self.mark(index);
                 // What is computed is refused later, with its statement, if it is worth telling of.
                 self.is_varied |= !matches!(index, Expr::Variable(_) | Expr::Conditional { .. });
+                self.expression(index);
             }
-            _ => {}
+            _ => self.expression(subscript),
         }
     }
 
     fn range(&mut self, holder: VariableId, from: &Expr, to: &Expr) -> bool {
         let is_held = self.holders.contains(&holder);
-        self.ranges.extend(integer(from).zip(integer(to)).filter(|_| is_held));
+        if is_held && let Some((from, to)) = integer(from).zip(integer(to)) {
+            self.note(Trait::Within(from, to));
+        }
         is_held
     }
 
-    fn expression(&mut self, whole: &Expr) {
-        for expr in whole.descendants() {
-            match expr {
-                Expr::Cell(array, subscript) => self.subscript(*array, subscript),
-                Expr::Binary(BinaryOperator::Equal | BinaryOperator::NotEqual, left, right)
-                    if self.is_index(left) || self.is_index(right) =>
-                {
-                    self.mark(left);
-                    self.mark(right);
-                }
-                Expr::Quantified { index, from, to, .. } if self.range(*index, from, to) => {
-                    _ = self.bound.insert(*index)
-                }
-                _ => {}
+    fn expression(&mut self, expr: &Expr) {
+        match expr {
+            _ if let Some((_, asked)) = self.trait_in(expr) => return self.note(asked),
+            Expr::Cell(array, subscript) => return self.subscript(*array, subscript),
+            Expr::Binary(BinaryOperator::Equal | BinaryOperator::NotEqual, left, right)
+                if self.is_index(left) || self.is_index(right) =>
+            {
+                self.mark(left);
+                self.mark(right);
             }
+            Expr::Quantified { index, from, to, .. } if self.range(*index, from, to) => _ = self.bound.insert(*index),
+            _ => {}
         }
+        expr.children().for_each(|child| self.expression(child));
     }
 
     fn block(&mut self, problem: &Problem, mut block: &[Statement]) {
@@ -214,29 +211,29 @@ impl Indices {
             }
             return;
         }
-        statement.kind.expressions().into_iter().for_each(|expr| self.expression(expr));
+        let written = scopes::cells_written(&statement.kind);
+        for expr in statement.kind.expressions() {
+            match written.iter().find(|(_, subscript)| std::ptr::eq(*subscript, expr)) {
+                Some(&(array, subscript)) => self.subscript(array, subscript),
+                None => self.expression(expr),
+            }
+        }
         for (target, value) in assignments(&statement.kind) {
             if procedure.variable(target).length.is_none() && (self.holders.contains(&target) || self.is_index(value)) {
                 self.holders.insert(target);
                 self.mark(value);
             }
         }
-        let places: Vec<&Place> = match &statement.kind {
-            StatementKind::Assign(pairs) => pairs.iter().map(|(place, _)| place).collect(),
-            StatementKind::Draw { target, draw } => {
-                if let Draw::Uniform(from, to) | Draw::Any(from, to) = draw {
-                    self.is_varied |= self.range(target.variable, from, to);
-                }
-                vec![target]
+        match &statement.kind {
+            StatementKind::Draw { target, draw: Draw::Uniform(from, to) | Draw::Any(from, to) } => {
+                self.is_varied |= self.range(target.variable, from, to);
             }
-            StatementKind::For { index, from, to, .. } => {
-                self.is_varied |= self.range(*index, from, to);
-                Vec::new()
+            StatementKind::Draw { target, draw } if self.holders.contains(&target.variable) => {
+                results(draw).into_iter().for_each(|weights| self.note(Trait::Weight(weights)));
+                self.is_varied |= matches!(draw, Draw::Table(_));
             }
-            _ => Vec::new(),
-        };
-        for place in places {
-            place.index.iter().for_each(|subscript| self.subscript(place.variable, subscript));
+            StatementKind::For { index, from, to, .. } => self.is_varied |= self.range(*index, from, to),
+            _ => {}
         }
     }
 }

@@ -12,9 +12,8 @@
 
 use pomlin_program::ir::{BinaryOperator, Block, Expr, Fate, Place, Quantity, Statement, StatementKind, VariableId};
 
-use super::indices::without_offset;
-use super::scopes;
 use crate::quotient::problem::Problem;
+use crate::quotient::scopes::{self, without_offset};
 use crate::text;
 
 /// The caller has seen that no other thread runs beside the loop.
@@ -26,16 +25,18 @@ pub(super) fn is_orderless(problem: &Problem, index: VariableId, body: &Block) -
         text::is_choice(kind) || text::is_parallel(kind) || text::may_block(kind) || text::is_while(kind) && !may_loop
     };
     let statements: Vec<&Statement> = text::statements(body).collect();
-    let is_watched = |variable| problem.event().is_some_and(|event| event.variables().any(|read| read == variable));
-    let is_own = |variable| {
-        let is_only_here = scopes::mentions(body, variable) == scopes::mentions(&problem.procedure.body, variable);
-        !problem.is_observed(variable) && is_only_here && scopes::last_use(body, variable).is_some()
-    };
     !text::has(body, is_ordered)
         && scopes::written(body).into_iter().all(|variable| {
-            is_own(variable)
-                || !is_watched(variable) && Accesses::of(variable, &statements).is_some_and(|uses| uses.commute(index))
+            is_own(problem, body, variable)
+                || !problem.is_watched(variable)
+                    && Accesses::of(variable, &statements).is_some_and(|uses| uses.commute(index))
         })
+}
+
+/// Whether each round writes the variable before it reads it, and nothing else mentions it.
+pub(super) fn is_own(problem: &Problem, body: &Block, variable: VariableId) -> bool {
+    let is_only_here = scopes::mentions(body, variable) == scopes::mentions(&problem.procedure.body, variable);
+    !problem.is_observed(variable) && is_only_here && scopes::last_use(body, variable).is_some()
 }
 
 struct Accesses<'a> {
@@ -64,11 +65,11 @@ impl<'a> Accesses<'a> {
     }
 
     fn commute(&self, index: VariableId) -> bool {
-        let is_own_cell = |subscript: Option<&Expr>| {
-            subscript.is_some_and(|subscript| *without_offset(subscript).0 == Expr::Variable(index))
-        };
-        let keeps_to_own_cell = self.reads.iter().all(|read| is_own_cell(read.children().next()))
-            && self.writes.iter().all(|(place, _)| is_own_cell(place.index.as_ref()));
+        let mut subscripts = (self.reads.iter().map(|read| read.children().next()))
+            .chain(self.writes.iter().map(|(place, _)| place.index.as_ref()))
+            .map(|subscript| subscript.map(without_offset));
+        let first = subscripts.next().flatten().filter(|(own, _)| **own == Expr::Variable(index));
+        let keeps_to_own_cell = first.is_some() && subscripts.all(|subscript| subscript == first);
         let is_set = self.reads.is_empty()
             && self
                 .writes
@@ -89,7 +90,7 @@ impl<'a> Accesses<'a> {
 }
 
 /// Whether the value is the base, combined with something by the operator.
-fn is_operand(base: &Expr, value: &Expr, operator: BinaryOperator) -> bool {
+pub(super) fn is_operand(base: &Expr, value: &Expr, operator: BinaryOperator) -> bool {
     match value {
         Expr::Binary(BinaryOperator::Subtract, left, _) if operator == BinaryOperator::Add => {
             is_operand(base, left, operator)

@@ -5,30 +5,37 @@
 //! need only be known up to such a permutation: by the cells that some variable points to, and by how
 //! many of the others there are of each *kind*, which is a value for each of the arrays.
 //!
-//! [`indices`] finds the arrays and variables that share an index, [`translate`] rewrites the text and
-//! refuses whatever tells two indices apart, [`census`] writes the code that keeps the counts, and
-//! [`loops`] says when a `for` may visit the cells in any order.
+//! [`forms`] brings the ways in which people say such things into a few. [`indices`] finds the arrays and
+//! variables that share an index, and [`classes`] the indices that are alike. [`translate`] rewrites the text and
+//! refuses whatever tells two indices of a class apart, and [`census`] and [`picks`] write the code that keeps the counts.
 //!
 //! The smallest program that needs the condition is `i ~ uniform(0, 3); a[i] := 1; x := a[(i + 1) % 4]`,
 //! in which a neighbour is not any other cell.
 
+mod ceilings;
 mod census;
+mod classes;
+mod forms;
 mod indices;
 mod loops;
 mod others;
-mod safety;
-mod scopes;
+mod picks;
+mod searches;
 mod translate;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use pomlin_program::ir::VariableId;
 
 use super::problem::Problem;
+use super::scopes;
 use crate::answer::{Obstacle, Reason};
 use crate::options::Method;
+pub(super) use census::TABLE_IS_FULL;
+use forms::Reworded;
 use indices::Indices;
-use translate::Refusal;
+pub(super) use picks::ORDER_DECIDES;
+use translate::{MAX_KINDS, Refusal, Translation};
 
 /// With fewer interchangeable cells than this, counting is not worth its steps.
 const MIN_CELLS: usize = 4;
@@ -36,63 +43,135 @@ const MIN_CELLS: usize = 4;
 const LONG: u32 = 8;
 const MAX_OBSTACLES: usize = 3;
 
-pub(super) struct Symmetry {
+/// A program in which the cells of some arrays are counted.
+pub(super) struct Counting {
+    pub counted: Problem,
+    original: Reworded,
+    /// One for each set of arrays that share an index, in the order in which they were counted.
+    symmetries: Vec<Symmetry>,
+}
+
+struct Symmetry {
     seed: VariableId,
     indices: Indices,
+    /// How many kinds of cell its table has room for.
+    kinds: usize,
+    searches: Vec<Obstacle>,
 }
 
-/// The symmetries of different arrays, each of which can be [counted](Symmetry::count).
-pub(super) fn find(problem: &Problem, obstacles: &mut Vec<Obstacle>) -> Vec<Symmetry> {
-    let written: BTreeSet<VariableId> =
-        problem.procedure.statements().flat_map(|statement| statement.kind.targets()).collect();
-    let (mut found, mut tried, mut counted) = (Vec::new(), BTreeSet::new(), problem.clone());
-    for seed in written {
-        let variable = problem.procedure.variable(seed);
-        let is_flat = problem.procedure.dimensions(seed).len() == 1 && problem.procedure.channel(seed).is_none();
-        if variable.cells() < MIN_CELLS || !is_flat || tried.contains(&seed) {
-            continue;
+pub(super) fn find(problem: &Problem, obstacles: &mut Vec<Obstacle>) -> Option<Counting> {
+    seeds(problem).next()?;
+    let wordings = forms::wordings(problem);
+    // What stands in the way is told of the wording that no question has added to.
+    let told = wordings.iter().position(|wording| !wording.stops_early);
+    wordings.into_iter().enumerate().find_map(|(place, wording)| {
+        let mut found = Vec::new();
+        let counting = Counting::of(wording, &mut found);
+        if counting.is_some() || Some(place) == told {
+            *obstacles = found;
         }
-        let indices = Indices::around(seed, &counted);
-        tried.extend(indices.offsets.keys().copied());
-        if !indices.is_worth_trying() {
-            continue;
-        }
-        match translate::translate(counted.clone(), &indices, indices.likely_kinds(&counted)) {
-            Ok(_) if indices.interchangeable < MIN_CELLS.max(indices.most_in_hand()) => {}
-            Ok(rewritten) => {
-                counted = rewritten;
-                found.push(Symmetry { seed, indices });
-            }
-            Err(Refusal { site, deed }) if variable.length >= Some(LONG) && obstacles.len() < MAX_OBSTACLES => {
-                let text = format!("{deed}, so the cells of `{}` are not interchangeable", variable.name);
-                obstacles.push(Obstacle { method: Method::Cells, site, text });
-            }
-            Err(_) => {}
-        }
-    }
-    found
+        counting
+    })
 }
 
-impl Symmetry {
-    /// The program that counts up to so many kinds of cell. One kind more meets the limit on the size of numbers.
-    pub fn count(&self, problem: Problem, kinds: usize) -> Option<Problem> {
-        // Counting other arrays first may have added variables and copied expressions.
-        let indices = Indices::around(self.seed, &problem);
-        indices.is_worth_trying().then(|| translate::translate(problem, &indices, kinds).ok())?
+/// The arrays that may be worth counting.
+fn seeds(problem: &Problem) -> impl Iterator<Item = VariableId> {
+    let procedure = &problem.procedure;
+    let is_long = |&array: &VariableId| procedure.variable(array).cells() >= MIN_CELLS;
+    scopes::written(&procedure.body).into_iter().filter(is_long).filter(|&array| procedure.channel(array).is_none())
+}
+
+impl Counting {
+    fn of(original: Reworded, obstacles: &mut Vec<Obstacle>) -> Option<Self> {
+        let (mut counted, mut symmetries, mut tried) = (original.problem.clone(), Vec::new(), BTreeSet::new());
+        for seed in seeds(&original.problem) {
+            let Some(indices) = (!tried.contains(&seed)).then(|| Indices::around(seed, &counted)) else { continue };
+            tried.extend(indices.offsets.keys().copied());
+            // In the middle of its own steps the census is not true.
+            let is_watched = indices.offsets.keys().chain(&indices.holders).any(|&part| counted.is_watched(part));
+            if !indices.is_worth_trying() || counted.sees_inside_atomics && is_watched {
+                continue;
+            }
+            let obstacle = |site, deed: &str| {
+                let text = format!("{deed}, so the {} are not interchangeable", original.cells_of(seed));
+                Obstacle { method: Method::Cells, site, text }
+            };
+            let is_long = original.problem.procedure.variable(seed).length >= Some(LONG);
+            match translate::translate(&counted, &indices, None) {
+                Ok(_) if indices.classes.size() < MIN_CELLS.max(indices.most_in_hand()) => {}
+                Ok(Translation { problem, kinds, searches }) => {
+                    let picks = |site| obstacle(Some(site), "picks among cells that differ by their order");
+                    let searches = searches.into_iter().map(picks).collect();
+                    symmetries.push(Symmetry { seed, indices, kinds, searches });
+                    counted = problem;
+                }
+                Err(Refusal { site, deed }) if is_long && obstacles.len() < MAX_OBSTACLES => {
+                    obstacles.push(obstacle(site, deed));
+                }
+                Err(_) => {}
+            }
+        }
+        (!symmetries.is_empty()).then_some(Counting { counted, original, symmetries })
     }
 
-    pub fn likely_kinds(&self, problem: &Problem) -> usize {
-        self.indices.likely_kinds(problem)
+    /// Doubles the tables, unless they are as large as they may be.
+    pub fn make_room(&mut self) -> bool {
+        if self.symmetries.iter().all(|symmetry| symmetry.kinds >= MAX_KINDS) {
+            return false;
+        }
+        let count = |problem: Problem, symmetry: &mut Symmetry| {
+            symmetry.kinds = MAX_KINDS.min(2 * symmetry.kinds);
+            // Counting other arrays first has added variables and copied expressions.
+            let indices = Some(Indices::around(symmetry.seed, &problem)).filter(Indices::is_worth_trying)?;
+            Some(translate::translate(&problem, &indices, Some(symmetry.kinds)).ok()?.problem)
+        };
+        let larger = self.symmetries.iter_mut().try_fold(self.original.problem.clone(), count);
+        larger.map(|larger| self.counted = larger).is_some()
     }
 
-    pub fn reason(&self, problem: &Problem) -> Reason {
-        let names: Vec<String> =
-            self.indices.offsets.keys().map(|&array| format!("`{}`", problem.name(array))).collect();
-        let text = format!(
-            "{} cells of {} are interchangeable, so only their number of each kind is kept",
-            self.indices.interchangeable,
-            names.join(" and ")
-        );
-        Reason::new(Method::Cells, None, text)
+    /// Whether runs end as soon as the question is decided.
+    pub fn stops_early(&self) -> bool {
+        self.original.stops_early
     }
+
+    pub fn reasons(&self) -> impl Iterator<Item = Reason> {
+        self.symmetries.iter().map(|symmetry| reason(&self.original, &symmetry.indices))
+    }
+
+    /// The sets of an array's cells that a symmetry of the text and of the first state maps to each other.
+    pub fn orbits(&self, array: VariableId) -> Vec<Vec<u32>> {
+        // A search prefers the first of the cells that are alike.
+        let is_true_symmetry = |symmetry: &&Symmetry| symmetry.searches.is_empty();
+        let symmetry = self.symmetries.iter().find(|symmetry| symmetry.indices.offsets.contains_key(&array));
+        let Some(Symmetry { indices, .. }) = symmetry.filter(is_true_symmetry) else { return Vec::new() };
+        let mut orbits = BTreeMap::<_, Vec<u32>>::new();
+        for (class, index) in indices.classes.members() {
+            let kind = indices.kind_at_first(&self.original.problem, indices.offsets.keys(), index);
+            orbits.entry((class, kind)).or_default().push((index + indices.offset(array)) as u32);
+        }
+        orbits.into_values().collect()
+    }
+
+    /// The loops that may have left a run unexplored for [`ORDER_DECIDES`].
+    pub fn searches(&self) -> Vec<Obstacle> {
+        self.symmetries.iter().flat_map(|symmetry| &symmetry.searches).take(MAX_OBSTACLES).cloned().collect()
+    }
+}
+
+fn reason(original: &Reworded, indices: &Indices) -> Reason {
+    let is_typed = |array: &&VariableId| !original.problem.procedure.variable(**array).is_hidden();
+    let (tallied, plain): (Vec<VariableId>, Vec<VariableId>) =
+        indices.offsets.keys().filter(is_typed).partition(|array| original.tallied.contains(array));
+    let listed = |what: &str, arrays: Vec<VariableId>| {
+        let names: Vec<String> = arrays.iter().map(|&array| format!("`{}`", original.problem.name(array))).collect();
+        (!names.is_empty()).then(|| format!("{what} of {}", names.join(" and ")))
+    };
+    let subjects: Vec<String> = listed("cells", plain).into_iter().chain(listed("values", tallied)).collect();
+    let within = match indices.classes.count() {
+        1 => String::new(),
+        classes => format!(" within {classes} classes"),
+    };
+    let (size, subjects) = (indices.classes.size(), subjects.join(" and "));
+    let text = format!("{size} {subjects} are interchangeable{within}, so only their number of each kind is kept");
+    Reason::new(Method::Cells, None, text)
 }

@@ -6,8 +6,8 @@
 use pomlin_program::ir::BinaryOperator::{Add, GreaterOrEqual, LessOrEqual, Remainder};
 use pomlin_program::ir::{Draw, Expr, Place, Statement, StatementKind, VariableId};
 
-use super::scopes;
 use crate::quotient::problem::Problem;
+use crate::quotient::scopes;
 
 pub(super) struct OtherIndex {
     pub target: VariableId,

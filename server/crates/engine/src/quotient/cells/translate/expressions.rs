@@ -1,14 +1,16 @@
 //! Expressions over slots and the table.
 
-use pomlin_program::evaluate;
-use pomlin_program::ir::BinaryOperator::{self, Add, And, Equal, Greater, Multiply, NotEqual, Or, Subtract};
+use pomlin_program::ir::BinaryOperator::{
+    Equal, Greater, GreaterOrEqual, Less, LessOrEqual, Multiply, NotEqual, Subtract,
+};
 use pomlin_program::ir::{Expr, Place, Quantifier, VariableId};
 
 use super::translator::{COMPUTES, Cell, Translated, Translator};
 use crate::quotient::cells::census::{NO_SLOT, compare};
-use crate::quotient::cells::indices::without_offset;
-use crate::quotient::cells::safety::may_fail;
-use crate::quotient::problem::{integer, joined};
+use crate::quotient::cells::classes::Trait;
+use crate::quotient::cells::picks::{Candidate, Choice, Location};
+use crate::quotient::scopes::without_offset;
+use crate::quotient::terms::{connective, integer, joined};
 
 /// Nested quantifiers are written out, up to this many operands in all.
 const MAX_OPERANDS: usize = 50_000;
@@ -66,15 +68,17 @@ impl Translator<'_> {
             Expr::Cell(array, subscript) if indices.offsets.contains_key(array) => {
                 self.read(*array, &self.subscript(*array, subscript)?)
             }
+            _ if let Some((holder, asked)) = indices.trait_in(expr) => self.trait_of(holder, &asked),
             Expr::Binary(operator, left, right) if indices.is_index(left) || indices.is_index(right) => {
                 match operator {
                     Equal | NotEqual => Ok(Expr::binary(*operator, self.index(left)?, self.index(right)?)),
-                    _ => self.order(*operator, left, right),
+                    Less | LessOrEqual | Greater | GreaterOrEqual => self.refuse("compares an index by its size"),
+                    _ => self.refuse(COMPUTES),
                 }
             }
             Expr::Quantified { quantifier, index, from, to, body } if indices.holders.contains(index) => {
-                let (singled, _) = self.range(from, to)?;
-                self.quantified(*quantifier, *index, &singled, body)
+                let range = self.range(from, to)?;
+                self.quantified(*quantifier, *index, &range, body)
             }
             _ => {
                 let mut expr = expr.clone();
@@ -86,91 +90,77 @@ impl Translator<'_> {
         }
     }
 
-    /// `i >= 0` and the like, if it comes out the same for all interchangeable indices.
-    fn order(&mut self, operator: BinaryOperator, left: &Expr, right: &Expr) -> Translated<Expr> {
-        use BinaryOperator::{GreaterOrEqual, Less, LessOrEqual};
-        if !matches!((operator, right), (Less | LessOrEqual | Greater | GreaterOrEqual, Expr::Number(_))) {
-            return self.refuse(COMPUTES);
+    /// `i >= 30` and the like, if it comes out the same within each class.
+    fn trait_of(&mut self, holder: VariableId, asked: &Trait) -> Translated<Expr> {
+        let Some((classes, singled)) = self.values_of(asked) else { return self.refuse(COMPUTES) };
+        let holder = Expr::Variable(holder);
+        if let Some(Cell::Counted { row, .. }) = self.bound_to(&holder) {
+            return Ok(self.census.by_class(&classes, |array| self.census.value(array, row)));
         }
-        let result = |index: i64| {
-            evaluate(&Expr::binary(operator, Expr::integer(index), right.clone()), &[], &mut u64::MAX.clone()).ok()
-        };
-        let usual = self.indices.alike().next().and_then(result);
-        let Some(usual) =
-            usual.filter(|usual| self.indices.alike().next_back().and_then(result).as_ref() == Some(usual))
-        else {
-            return self.refuse("compares an index by its size");
-        };
-        let slot = self.index(left)?;
-        let differing = self.slots.iter().filter(|&(&index, _)| result(index).as_ref() != Some(&usual));
-        // The first test makes sure that the index is evaluated.
-        let differs = joined(
-            Or,
-            0,
-            [NO_SLOT].iter().chain(differing.map(|(_, slot)| slot)).map(|&other| compare(Equal, slot.clone(), other)),
-        );
-        Ok(Expr::binary(NotEqual, differs, Expr::Number(usual)))
+        let slot = self.index(&holder)?;
+        let usual = self.census.by_class(&classes, |array| Place::cell(array, slot.clone()).read());
+        let unusual = singled.into_iter().map(|(own, value)| (own, Expr::Number(value))).filter(|(_, it)| *it != usual);
+        Ok(unusual.fold(usual.clone(), |rest, (own, value)| {
+            Expr::conditional(compare(Equal, slot.clone(), own), value, rest)
+        }))
     }
 
     fn quantified(
         &mut self,
         quantifier: Quantifier,
         index: VariableId,
-        singled: &[i64],
+        range: &Choice,
         body: &Expr,
     ) -> Translated<Expr> {
         // These stop at the first index that decides, so the order would tell whether a failing term is reached.
-        if quantifier != Quantifier::Sum && self.may_fail(body, singled.iter().all(|&slot| slot < self.length)) {
+        if quantifier != Quantifier::Sum && self.may_fail(body) {
             return self.refuse("has a quantifier whose test may fail");
         }
+        let terms = self.terms(quantifier, index, range, body)?.into_iter().map(|(_, term)| term);
+        Ok(joined(connective(quantifier), u8::from(quantifier == Quantifier::Forall), terms))
+    }
+
+    /// What the cells at each location add to a quantifier.
+    pub fn terms(
+        &mut self,
+        quantifier: Quantifier,
+        index: VariableId,
+        range: &Choice,
+        body: &Expr,
+    ) -> Translated<Vec<(Location, Expr)>> {
+        // A cell of the table that an outer quantifier has bound is a case of its own, and not among the others of its row.
         let mut counted: Vec<Cell> = Vec::new();
         for &(_, cell) in &self.bound {
             counted.extend(Some(cell).filter(|cell| matches!(cell, Cell::Counted { .. }) && !counted.contains(cell)));
         }
-        let in_hand = (0..self.census.in_hand).map(|slot| (Cell::Slot(slot as i64), self.census.is_in_hand(slot)));
-        let others = (0..self.census.rows).map(|row| {
-            let taken =
-                counted.iter().filter(|cell| matches!(cell, Cell::Counted { row: own, .. } if *own == row)).count();
-            (Cell::Counted { row, number: counted.len() }, compare(Subtract, self.census.count(row), taken))
-        });
-        let named = singled
-            .iter()
-            .map(|&slot| Cell::Slot(slot))
-            .chain(counted.iter().copied())
-            .map(|cell| (cell, Expr::integer(1)));
-        let cases: Vec<(Cell, Expr)> = named.chain(in_hand).chain(others).collect();
-        let (operator, neutral) = match quantifier {
-            Quantifier::Forall => (And, 1),
-            Quantifier::Exists => (Or, 0),
-            Quantifier::Sum => (Add, 0),
-        };
-        let mut terms = Vec::new();
-        for (cell, cells) in cases {
+        let mut cases = Vec::new();
+        for Candidate { location, weight } in self.census.candidates(range) {
+            match location {
+                Location::Slot(slot) => cases.push((location, Cell::Slot(slot), weight)),
+                Location::Row(row) => {
+                    let taken = counted.iter().filter(|it| matches!(it, Cell::Counted { row: own, .. } if *own == row));
+                    cases.extend(taken.clone().map(|&cell| (location, cell, compare(Greater, weight.clone(), 0))));
+                    let others = compare(Subtract, weight, taken.count());
+                    cases.push((location, Cell::Counted { row, number: counted.len() }, others));
+                }
+            }
+        }
+        let term = |(location, cell, cells): (Location, Cell, Expr)| {
             self.bound.push((index, cell));
             let term = self.value(body)?;
             self.bound.pop();
             let term = if quantifier == Quantifier::Sum { Expr::binary(Multiply, cells.clone(), term) } else { term };
-            terms.push(Expr::conditional(compare(Greater, cells, 0), term, Expr::integer(neutral)));
-        }
-        Ok(joined(operator, neutral, terms))
+            let neutral = Expr::integer(u8::from(quantifier == Quantifier::Forall));
+            Ok((location, Expr::conditional(compare(Greater, cells, 0), term, neutral)))
+        };
+        cases.into_iter().map(term).collect()
     }
 
-    fn may_fail(&self, expr: &Expr, is_range_inside: bool) -> bool {
-        let is_inside = |index: &Expr| match index {
-            _ if self.slots.values().all(|&slot| slot < self.length) => true,
-            Expr::Variable(holder) if self.bound_to(index).is_none() => {
-                is_range_inside && self.indices.bound.contains(holder)
-            }
-            _ => {
-                matches!(self.bound_to(index), Some(Cell::Counted { .. }))
-                    || matches!(self.bound_to(index), Some(Cell::Slot(slot)) if slot < self.length)
-            }
-        };
-        let has_cell = |array: &VariableId, subscript: &Expr| match integer(subscript) {
-            Some(cell) => (0..self.problem.procedure.variable(*array).cells() as i64).contains(&cell),
-            None => self.indices.offsets.contains_key(array) && is_inside(without_offset(subscript).0),
-        };
-        may_fail(self.problem, expr, &has_cell)
+    fn may_fail(&self, expr: &Expr) -> bool {
+        let is_any_index_inside = self.slots.values().all(|&slot| slot < self.length);
+        self.safety.may_fail_given(expr, &|array, subscript| {
+            self.safety.has_cell(array, subscript) || is_any_index_inside && self.indices.offsets.contains_key(&array)
+        })
     }
 
     pub fn place(&mut self, place: &Place) -> Translated<Place> {

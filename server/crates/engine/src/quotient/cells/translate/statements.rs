@@ -2,13 +2,20 @@
 
 use std::collections::BTreeSet;
 
-use pomlin_program::ir::{Block, Draw, Expr, Place, Statement, StatementKind, VariableId};
+use num_traits::Zero;
+use pomlin_program::ir::{BinaryOperator, Block, Draw, Expr, Place, Quantifier, Statement, StatementKind, VariableId};
 
 use super::translator::{COMPUTES, Translated, Translator};
-use crate::quotient::cells::census::{Filling, NO_SLOT};
+use crate::quotient::cells::census::{Filling, NO_SLOT, compare};
+use crate::quotient::cells::classes::Trait;
 use crate::quotient::cells::indices::whole_copy;
 use crate::quotient::cells::loops;
 use crate::quotient::cells::others::{OtherIndex, other_index};
+use crate::quotient::cells::picks::Choice;
+use crate::quotient::cells::searches::{self, Search};
+use crate::quotient::terms::{joined, results};
+
+const IS_ORDERED: &str = "goes through the indices in an order that matters";
 
 impl<'a> Translator<'a> {
     fn step(&self, body: Block) -> Statement {
@@ -38,12 +45,13 @@ impl<'a> Translator<'a> {
 
     /// Two steps become one, so no other thread may run between them, and no event may see the first.
     fn draw_other(&mut self, other: &OtherIndex) -> Translated<Statement> {
-        let (singled, size) = self.range(&Expr::integer(0), &other.last)?;
-        let is_watched = self.problem.event().is_some() && self.problem.is_observed(other.target);
-        if self.is_interleaved || is_watched || singled.len() < self.slots.len() {
+        let range = self.range(&Expr::integer(0), &other.last)?;
+        let has_all = range.singled.len() == self.slots.len() && !range.classes.iter().any(Zero::is_zero);
+        let is_watched = self.problem.is_read_midway(other.target);
+        if self.is_interleaved || is_watched || !has_all {
             return self.refuse(COMPUTES);
         }
-        let steps = self.census.draw(other.target, &singled, Some(other.excluded), size - 1);
+        let steps = self.census.draw(other.target, &range, Some(other.excluded));
         Ok(self.step(steps))
     }
 
@@ -80,22 +88,32 @@ impl<'a> Translator<'a> {
                 let value = self.value(value)?;
                 self.census.overwrite(*array, Filling::Value(value))
             }
-            StatementKind::Draw { target, draw } if is_held(&target.variable) => {
-                let (Draw::Uniform(from, to) | Draw::Any(from, to)) = draw else {
-                    return self.refuse("draws some indices more often than others");
-                };
-                let (singled, size) = self.range(from, to)?;
-                match draw {
-                    Draw::Any(..) => self.census.choose(target.variable, &singled),
-                    _ => self.census.draw(target.variable, &singled, None, size),
-                }
-            }
+            StatementKind::Draw { target, draw } if is_held(&target.variable) => self.draw(target.variable, draw)?,
             StatementKind::For { index, from, to, body } if is_held(index) => {
-                return self.visit_cells(*index, self.range(from, to)?, body);
+                let range = self.range(from, to)?;
+                return match searches::find(self.problem, &self.safety, *index, body) {
+                    _ if self.is_interleaved => self.refuse(IS_ORDERED),
+                    Some(search) => self.search(*index, &range, &search),
+                    None => self.visit_cells(*index, &range, body),
+                };
             }
             kind => return Ok(vec![Statement { site: statement.site, kind: self.unchanged(kind)? }]),
         };
         Ok(vec![self.step(steps)])
+    }
+
+    fn draw(&mut self, holder: VariableId, draw: &Draw) -> Translated<Block> {
+        let choice = match draw {
+            Draw::Uniform(from, to) | Draw::Any(from, to) => self.range(from, to)?,
+            _ => match results(draw).map(|weights| self.choice(&Trait::Weight(weights), 1)) {
+                Some(Ok(choice)) => choice,
+                _ => return self.refuse("draws some indices more often than others"),
+            },
+        };
+        Ok(match draw {
+            Draw::Any(..) => self.census.choose(holder, &choice),
+            _ => self.census.draw(holder, &choice, None),
+        })
     }
 
     /// A statement that itself does nothing with an index, but for subscripts.
@@ -132,7 +150,8 @@ impl<'a> Translator<'a> {
             if !is_held && self.indices.is_index(value) {
                 return self.refuse("stores an index in an array");
             }
-            translated.push((self.place(&place)?, if is_held { self.index(value)? } else { self.value(value)? }));
+            let value = if is_held { self.index(value)? } else { self.stored(place.variable, value)? };
+            translated.push((self.place(&place)?, value));
         }
         let assignment = self.census.statement(StatementKind::Assign(translated));
         if holders.is_empty() {
@@ -146,20 +165,37 @@ impl<'a> Translator<'a> {
         Ok(self.step(steps))
     }
 
-    fn visit_cells(
-        &mut self,
-        index: VariableId,
-        (singled, size): (Vec<i64>, i64),
-        body: &'a Block,
-    ) -> Translated<Block> {
-        if self.is_interleaved
-            || singled.iter().any(|&slot| slot >= self.length)
-            || !loops::is_orderless(self.problem, index, body)
+    /// A value for a variable that holds no index. One for a cell is cut off at its ceiling, so that kinds are few.
+    fn stored(&mut self, variable: VariableId, value: &Expr) -> Translated<Expr> {
+        let ceiling = self.ceilings.get(&variable).copied().filter(|_| self.indices.offsets.contains_key(&variable));
+        let may_grow = value.descendants().any(|part| matches!(part, Expr::Binary(BinaryOperator::Add, ..)));
+        let value = self.value(value)?;
+        Ok(ceiling
+            .filter(|_| may_grow)
+            .into_iter()
+            .fold(value, |value, most| compare(BinaryOperator::Min, value, most)))
+    }
+
+    /// Which cell is found cannot matter if all that pass are of one kind. Otherwise the run is left unexplored.
+    fn search(&mut self, index: VariableId, range: &Choice, search: &Search<'a>) -> Translated<Block> {
+        let (site, passes) = (self.census.site, compare(BinaryOperator::NotEqual, search.test(), 0));
+        let tests = self.terms(Quantifier::Exists, index, range, &passes)?;
+        let condition = joined(BinaryOperator::Or, 0, tests.iter().map(|(_, test)| test.clone()));
+        let pick = self.census.only_match(index, tests);
+        let mut then = vec![self.step(pick)];
+        then.extend(self.block(search.found)?);
+        then.push(self.let_go(index));
+        self.searches.push(site);
+        Ok(vec![Statement { site, kind: StatementKind::If { condition, then, otherwise: Vec::new() } }])
+    }
+
+    fn visit_cells(&mut self, index: VariableId, range: &Choice, body: &'a Block) -> Translated<Block> {
+        if range.singled.iter().any(|&(slot, _)| slot >= self.length) || !loops::is_orderless(self.problem, index, body)
         {
-            return self.refuse("goes through the indices in an order that matters");
+            return self.refuse(IS_ORDERED);
         }
         let (marks, round) = (self.marks[&index], self.census.temporary().variable);
-        let mut pick = self.census.next_unmarked(index, &singled, marks);
+        let mut pick = self.census.next_unmarked(index, range, marks);
         pick.push(self.census.set(&Place::cell(marks, Expr::Variable(index)), Expr::integer(1)));
         let mut steps = vec![self.step(pick)];
         steps.extend(self.block(body)?);
@@ -167,7 +203,7 @@ impl<'a> Translator<'a> {
         let rounds = self.census.statement(StatementKind::For {
             index: round,
             from: Expr::integer(1),
-            to: Expr::integer(size),
+            to: Expr::integer(range.total),
             body: steps,
         });
         let unmark = self.census.overwrite(marks, Filling::Value(Expr::integer(0)));

@@ -2,13 +2,22 @@
 
 use std::collections::BTreeMap;
 
+use num_traits::Zero;
 use pomlin_program::ir::{Expr, Number, Role, Site, Statement, StatementKind, Variable, VariableId};
+use rustc_hash::FxHashMap;
 
 use crate::quotient::cells::census::{Census, Column, NO_SLOT};
+use crate::quotient::cells::classes::Trait;
 use crate::quotient::cells::indices::{Indices, MAX_SINGLED};
-use crate::quotient::cells::safety::is_read;
-use crate::quotient::cells::scopes;
-use crate::quotient::problem::{Problem, integer, small};
+use crate::quotient::cells::picks::Choice;
+use crate::quotient::cells::{ceilings, searches};
+use crate::quotient::problem::Problem;
+use crate::quotient::safety::Safety;
+use crate::quotient::scopes;
+use crate::quotient::terms::{integer, small};
+
+/// The most kinds of cell that are counted at one time.
+pub(crate) const MAX_KINDS: usize = 32;
 
 pub(super) const COMPUTES: &str = "computes with an index";
 pub(super) const NAMES_TOO_MANY: &str = "treats too many indices in a way of their own";
@@ -37,7 +46,13 @@ pub(super) enum Cell {
 pub(super) struct Translator<'a> {
     pub problem: &'a Problem,
     pub indices: &'a Indices,
+    pub safety: Safety<'a>,
     pub census: Census,
+    pub kinds: usize,
+    pub ceilings: BTreeMap<VariableId, i64>,
+    /// The value on each class of the traits met so far.
+    traits: FxHashMap<Trait, Option<Vec<Number>>>,
+    pub searches: Vec<Site>,
     pub site: Option<Site>,
     /// The slot of each index that is singled out. Those that are in no array come after the arrays' ends.
     pub slots: BTreeMap<i64, i64>,
@@ -54,8 +69,8 @@ pub(super) struct Translator<'a> {
 }
 
 impl<'a> Translator<'a> {
-    pub fn new(problem: &'a Problem, indices: &'a Indices, kinds: usize) -> Self {
-        let (procedure, in_hand) = (&problem.procedure, indices.most_in_hand().max(1));
+    pub fn new(problem: &'a Problem, indices: &'a Indices, kinds: Option<usize>) -> Self {
+        let (procedure, in_hand, safety) = (&problem.procedure, indices.most_in_hand().max(1), Safety::new(problem));
         let has_cell =
             |index: &i64| indices.offsets.keys().any(|&array| indices.range_of(problem, array).contains(index));
         let (inside, outside): (Vec<i64>, Vec<i64>) =
@@ -64,39 +79,48 @@ impl<'a> Translator<'a> {
 
         let mut variables = procedure.variables.clone();
         indices.offsets.keys().for_each(|array| variables[array.0 as usize].length = Some(length as u32));
-        let loops = procedure.statements().filter_map(|statement| {
-            if let StatementKind::For { index, .. } = statement.kind { Some(index) } else { None }
-        });
-        let marks: BTreeMap<_, _> = loops
-            .filter(|index| indices.holders.contains(index))
-            .zip((variables.len() as u32..).map(VariableId))
-            .collect();
-        let last_mark = marks.values().max().map_or(0, |mark| mark.0 as usize + 1);
-        variables.resize(
-            last_mark.max(variables.len()),
-            Variable { length: Some(length as u32), ..Variable::hidden("visited", Role::Shared) },
-        );
-
-        let (mut kept, unread): (Vec<VariableId>, Vec<VariableId>) =
-            indices.offsets.keys().partition(|&&array| is_read(problem, array));
-        let mut at_first = BTreeMap::<Vec<Number>, usize>::new();
-        indices
-            .alike()
-            .for_each(|index| *at_first.entry(indices.kind_at_first(problem, kept.iter(), index)).or_default() += 1);
-        kept.extend(marks.values());
-        let padded = |(kind, count): (Vec<Number>, usize)| {
-            (kind.into_iter().chain(std::iter::repeat(Number::default())).take(kept.len()).collect(), count)
+        let mut add_array = |purpose| {
+            variables.push(Variable { length: Some(length as u32), ..Variable::hidden(purpose, Role::Shared) });
+            VariableId(variables.len() as u32 - 1)
         };
-        let at_first: Vec<_> = at_first.into_iter().map(padded).take(2 * kinds + 1).collect();
-        let rows = kinds.min(indices.interchangeable).max(at_first.len()).max(1);
-        let mut census = Census::new(variables, &kept, &at_first, rows, in_hand);
+        let visits_all = |statement: &Statement| match &statement.kind {
+            StatementKind::For { index, body, .. } if indices.holders.contains(index) => {
+                searches::find(problem, &safety, *index, body).is_none().then_some(*index)
+            }
+            _ => None,
+        };
+        let marks: BTreeMap<_, _> =
+            procedure.statements().filter_map(visits_all).map(|index| (index, add_array("visited"))).collect();
+        let classes = (indices.classes.count() > 1).then(|| add_array("class"));
+
+        let (read, unread): (Vec<VariableId>, Vec<VariableId>) =
+            indices.offsets.keys().partition(|&&array| safety.is_read(array));
+        let mut at_first = BTreeMap::<Vec<Number>, usize>::new();
+        for (class, index) in indices.classes.members() {
+            let mut kind = indices.kind_at_first(problem, read.iter(), index);
+            kind.extend(classes.map(|_| Number::from_integer(class.into())));
+            kind.extend(marks.values().map(|_| Number::zero()));
+            *at_first.entry(kind).or_default() += 1;
+        }
+        let ceilings = ceilings::find(problem);
+        let likely = || MAX_KINDS.min(indices.classes.count() * likely_values(problem, &read, &ceilings));
+        let kinds = kinds.unwrap_or_else(likely).max(at_first.len()).min(MAX_KINDS + 1);
+        let kept: Vec<VariableId> = read.into_iter().chain(classes).chain(marks.values().copied()).collect();
+        let at_first: Vec<_> = at_first.into_iter().take(kinds).collect();
+        let mut census = Census::new(variables, &kept, &at_first, kinds.min(indices.classes.size()).max(1), in_hand);
         census.columns.extend(unread.into_iter().map(|array| Column { array, values: None }));
+        census.classes = classes;
 
         let free = indices.holders.difference(&indices.bound).filter(|&&holder| !problem.is_observed(holder));
         Translator {
             problem,
             indices,
+            safety,
             census,
+            kinds,
+            ceilings,
+            traits: FxHashMap::default(),
+            searches: Vec::new(),
             site: None,
             slots: inside.into_iter().chain(outside).zip(in_hand as i64..).collect(),
             length: length as i64,
@@ -140,14 +164,38 @@ impl<'a> Translator<'a> {
         slot.map_or(self.refuse(COMPUTES), |slot| slot.map_or(self.refuse(NAMES_TOO_MANY), Ok))
     }
 
-    /// The slots of the singled indices in a range, and its size. It holds all the interchangeable ones.
-    pub fn range(&self, from: &Expr, to: &Expr) -> Translated<(Vec<i64>, i64)> {
-        let Some((from, to)) = integer(from).zip(integer(to)).filter(|(from, to)| from <= to) else {
-            return self.refuse(HAS_MOVING_RANGE);
-        };
-        let singled: Vec<i64> = self.slots.range(from..=to).map(|(_, &slot)| slot).collect();
-        let is_whole =
-            self.indices.interchangeable > 0 && (singled.len() + self.indices.interchangeable) as i64 == to - from + 1;
-        if is_whole { Ok((singled, to - from + 1)) } else { self.refuse(NAMES_TOO_MANY) }
+    /// A trait's value on each class, and at the slot of each index that is singled out.
+    pub fn values_of(&mut self, asked: &Trait) -> Option<(Vec<Number>, Vec<(i64, Number)>)> {
+        let classes = self.traits.entry(asked.clone()).or_insert_with(|| self.indices.classes.values(asked)).clone()?;
+        let singled = self.slots.iter().map(|(&index, &slot)| Some((slot, asked.of(index)?)));
+        Some((classes, singled.collect::<Option<_>>()?))
     }
+
+    /// The cells of a range, or of a draw whose weights add up to `total`.
+    pub fn choice(&mut self, given: &Trait, total: i64) -> Translated<Choice> {
+        let Some((classes, mut singled)) = self.values_of(given) else { return self.refuse(NAMES_TOO_MANY) };
+        singled.retain(|(_, weight)| !weight.is_zero());
+        let of_classes =
+            self.indices.classes.sizes().zip(&classes).map(|(size, it)| it * Number::from_integer(size.into()));
+        let found: Number = of_classes.chain(singled.iter().map(|(_, weight)| weight.clone())).sum();
+        // Indices past the first few that no array has are in no slot.
+        if found == Number::from_integer(total.into()) {
+            Ok(Choice { singled, classes, total })
+        } else {
+            self.refuse(NAMES_TOO_MANY)
+        }
+    }
+
+    pub fn range(&mut self, from: &Expr, to: &Expr) -> Translated<Choice> {
+        match integer(from).zip(integer(to)) {
+            Some((from, to)) if from <= to => self.choice(&Trait::Within(from, to), to - from + 1),
+            _ => self.refuse(HAS_MOVING_RANGE),
+        }
+    }
+}
+
+/// A first guess at how many kinds of cell of one class there are at one time.
+fn likely_values(problem: &Problem, arrays: &[VariableId], ceilings: &BTreeMap<VariableId, i64>) -> usize {
+    let is_bit = |array: &VariableId| problem.procedure.variable(*array).boolean || ceilings.get(array) == Some(&1);
+    if matches!(arrays, [only] if is_bit(only)) { 2 } else { 4 }
 }
