@@ -6,5 +6,5 @@ pub const MAX_NUMBER_BITS: usize = 4096;
 pub const MAX_DRAW_SIZE: usize = 1_000_000;
 /// The most outcomes that an analysis lists.
 pub const MAX_OUTCOMES: usize = 10_000;
-/// The most extreme points that [`linearize`] lists.
+/// The most extreme points that [`linearize`](crate::linearize) lists.
 pub const MAX_VERTICES: usize = 512;

@@ -19,6 +19,7 @@ use super::slice::Slicer;
 use super::specialize::Specializer;
 use super::symmetry::Naming;
 use super::term::Term;
+use super::tree;
 use super::turns::Turns;
 use crate::options::Reductions;
 use crate::run::Run;
@@ -103,7 +104,7 @@ impl Code {
     }
 
     fn charge_counters(&mut self) -> Option<Charged> {
-        if !self.is_affordable(counters::size(&self.body)) {
+        if !self.is_affordable(tree::size(&self.body)) {
             return None;
         }
         let safety = Safety::new(&self.body, &self.slots, &self.values);

@@ -5,7 +5,6 @@ use std::sync::OnceLock;
 use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashMap;
 
-use super::counters;
 use super::flow::Flow;
 use super::futures::Futures;
 use super::patterns::Patterns;
@@ -14,7 +13,7 @@ use super::ranges::Ranges;
 use super::slots::Slots;
 use super::symmetry::{Class, Lockstep, Naming};
 use super::term::{Slot, Term};
-use super::tree::{Block, Footprint};
+use super::tree::{self, Block, Footprint};
 use crate::report::Binding;
 use crate::word::{self, Values, Word};
 
@@ -71,7 +70,7 @@ impl Code {
     }
 
     pub fn written_in_loops(&self) -> FixedBitSet {
-        counters::written_in_loops(&self.body, self.slots.count())
+        tree::written_in_loops(&self.body, self.slots.count())
     }
 
     pub fn saturates_outcome(&self) -> bool {

@@ -14,7 +14,7 @@ use super::ranges::Ranges;
 use super::safety::MAX_PASSES;
 use super::slots::Slots;
 use super::term::{Action, Slot, Target, Term};
-use super::tree::{self, Block, Footprint, Node, Shape};
+use super::tree::{Block, Footprint, Node, Shape, assignments, size, written_in_loops};
 use crate::ratio::{self, Ratio};
 use crate::word::{self, Values};
 
@@ -34,13 +34,6 @@ pub(crate) enum Charged {
 
 /// A coefficient, never 0, for each counter.
 type Form = BTreeMap<Slot, Ratio>;
-
-/// The statements and blocks in a block.
-pub(super) fn size(body: &Block) -> usize {
-    let mut nodes = 0;
-    tree::walk(body, &mut |node| nodes += 1 + node.blocks().count());
-    nodes
-}
 
 /// Adds charges to `body`, and reduces `mean` to the part that is still paid at the end.
 /// `tested` holds the slots that decide the run's course. Returns `None` if `mean` reads no counter.
@@ -246,36 +239,4 @@ fn add(form: &mut Form, slot: Slot, coefficient: &Ratio) {
 
 fn charge(site: Site, terms: Vec<Term>) -> Option<Node> {
     (!terms.is_empty()).then_some(Node::new(site, Shape::Act(Action::Charge(Term::Fold(Quantifier::Sum, terms)))))
-}
-
-/// The slots that a `while` writes. No other can take endlessly many values by itself.
-pub(super) fn written_in_loops(body: &Block, slots: usize) -> FixedBitSet {
-    let (mut bodies, mut footprint) = (Vec::new(), Footprint::new(slots));
-    outermost_loops(body, &mut bodies);
-    bodies.into_iter().for_each(|body| footprint.add_block(body));
-    footprint.writes
-}
-
-/// The bodies of the `while` loops that are inside no other.
-pub(super) fn outermost_loops<'a>(block: &'a Block, bodies: &mut Vec<&'a Block>) {
-    for node in block {
-        match &node.shape {
-            Shape::Loop { body, bounded: false, .. } => bodies.push(body),
-            _ => node.blocks().for_each(|inner| outermost_loops(inner, bodies)),
-        }
-    }
-}
-
-/// Each assignment to a known slot.
-pub(super) fn assignments(block: &Block) -> Vec<(Slot, &Term)> {
-    let mut found = Vec::new();
-    tree::walk(block, &mut |node| {
-        if let Shape::Act(Action::Assign(pairs)) = &node.shape {
-            found.extend(pairs.iter().filter_map(|(target, value)| match target {
-                Target::Slot(slot) => Some((*slot, value)),
-                _ => None,
-            }));
-        }
-    });
-    found
 }

@@ -11,9 +11,7 @@ use super::sharing::Sharing;
 
 /// Moves each turn up to the first such coin before it. Costs stay where they are if `times_costs`.
 pub(super) fn defer_coins(flow: &mut Flow, sharing: &Sharing, times_costs: bool) {
-    let count = flow.instructions.len();
-    let mut entries = vec![0; count];
-    flow.instructions.iter().flat_map(Instruction::successors).for_each(|next| entries[next] += 1);
+    let (count, entries) = (flow.instructions.len(), flow.entries());
     let is_unseen = |part: &Instruction| {
         matches!(part.operation, Operation::Skip | Operation::Act(_) | Operation::Split(_) | Operation::Enter(None))
             && !(part.takes_turn || part.may_fail || part.is_visible || part.is_choice())

@@ -161,6 +161,13 @@ impl Flow {
             [address..if matches!(first.operation, Operation::Enter(_)) { first.end } else { address + 1 }]
     }
 
+    /// For each instruction, how many edges of its own thread lead to it.
+    pub fn entries(&self) -> Vec<usize> {
+        let mut entries = vec![0; self.instructions.len()];
+        self.instructions.iter().flat_map(Instruction::successors).for_each(|next| entries[next] += 1);
+        entries
+    }
+
     pub fn children(&self, fork: Address) -> Range<ThreadId> {
         if let Operation::Fork(threads) = &self.instructions[fork].operation { threads.clone() } else { 0..0 }
     }

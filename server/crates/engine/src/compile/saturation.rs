@@ -9,12 +9,11 @@ use fixedbitset::FixedBitSet;
 use pomlin_program::ir::BinaryOperator;
 use rustc_hash::FxHashMap;
 
-use super::counters::{assignments, outermost_loops};
 use super::ranges::Ranges;
 use super::safety::Safety;
 use super::slots::Slots;
 use super::term::{Action, Slot, Target, Term};
-use super::tree::{self, Block, Shape};
+use super::tree::{self, Block, Shape, assignments, outermost_loops};
 use crate::word::{self, Values};
 
 const MAX_COUNTERS: usize = 16;

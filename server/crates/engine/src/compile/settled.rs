@@ -70,7 +70,10 @@ impl Writes<'_> {
         let effect = match (value.and_then(Term::constant), added()) {
             (Some(word), _) => Effect::Set(word),
             (_, Some(Term::Constant(amount))) if !self.values.is_negative(amount) => Effect::Raise,
-            (_, Some(Term::Binary(BinaryOperator::Subtract, sides))) if matches!(*sides, [Term::Constant(0), Term::Constant(amount)] if !self.values.is_negative(amount)) => {
+            (_, Some(Term::Binary(BinaryOperator::Subtract, sides)))
+                if let [Term::Constant(0), Term::Constant(amount)] = *sides
+                    && !self.values.is_negative(amount) =>
+            {
                 Effect::Lower
             }
             _ => Effect::Other,

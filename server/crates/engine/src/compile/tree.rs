@@ -3,7 +3,7 @@
 use fixedbitset::FixedBitSet;
 use pomlin_program::ir::Site;
 
-use super::term::{Action, Term};
+use super::term::{Action, Slot, Target, Term};
 use crate::report::Branch;
 
 pub(crate) type Block = Vec<Node>;
@@ -95,6 +95,45 @@ pub(crate) fn walk<'a>(block: &'a Block, visit: &mut dyn FnMut(&'a Node)) {
         visit(node);
         node.blocks().for_each(|inner| walk(inner, visit));
     }
+}
+
+/// The statements and blocks in a block.
+pub(super) fn size(body: &Block) -> usize {
+    let mut nodes = 0;
+    walk(body, &mut |node| nodes += 1 + node.blocks().count());
+    nodes
+}
+
+/// The slots that a `while` writes. No other can take endlessly many values by itself.
+pub(super) fn written_in_loops(body: &Block, slots: usize) -> FixedBitSet {
+    let (mut bodies, mut footprint) = (Vec::new(), Footprint::new(slots));
+    outermost_loops(body, &mut bodies);
+    bodies.into_iter().for_each(|body| footprint.add_block(body));
+    footprint.writes
+}
+
+/// The bodies of the `while` loops that are inside no other.
+pub(super) fn outermost_loops<'a>(block: &'a Block, bodies: &mut Vec<&'a Block>) {
+    for node in block {
+        match &node.shape {
+            Shape::Loop { body, bounded: false, .. } => bodies.push(body),
+            _ => node.blocks().for_each(|inner| outermost_loops(inner, bodies)),
+        }
+    }
+}
+
+/// Each assignment to a known slot.
+pub(super) fn assignments(block: &Block) -> Vec<(Slot, &Term)> {
+    let mut found = Vec::new();
+    walk(block, &mut |node| {
+        if let Shape::Act(Action::Assign(pairs)) = &node.shape {
+            found.extend(pairs.iter().filter_map(|(target, value)| match target {
+                Target::Slot(slot) => Some((*slot, value)),
+                _ => None,
+            }));
+        }
+    });
+    found
 }
 
 /// The slots that some code may read and write.

@@ -10,8 +10,7 @@ use crate::compile::term::{Action, Slot, Target, Term};
 /// Cuts the code into *batches*: assignments in a row that are taken at once and commute, such as the
 /// sends of a broadcast, or else single instructions. Gives the batch that starts at each address, which may be empty.
 pub(super) fn batches(flow: &Flow) -> Vec<Range<Address>> {
-    let mut entries = vec![0; flow.instructions.len()];
-    flow.instructions.iter().flat_map(Instruction::successors).for_each(|next| entries[next] += 1);
+    let entries = flow.entries();
     let mut batches: Vec<Range<Address>> = (0..entries.len()).map(|address| address..address).collect();
     let (mut start, mut open): (_, Option<Touched>) = (0, None);
     for (address, instruction) in flow.instructions.iter().enumerate() {
