@@ -116,3 +116,25 @@ fn a_tight_figure_has_its_radius_is_bounds_in_json_and_decides_a_check() {
     assert_eq!([&run["queries"][0]["verdict"], &run["queries"][1]["verdict"]], ["holds", "fails"]);
     assert!(found.len() == 1 && found[0]["code"] == "check-failed", "{found:?}");
 }
+
+#[test]
+fn an_array_that_is_out_of_reach_gives_the_distribution_of_its_cells() {
+    let replicas = read("tests/programs/large/replicas.pomlin");
+    let second = &answer(&["analyze", "--max-states", "2000"], &replicas)["procedures"][0]["runs"][0]["profiles"][1];
+    assert_eq!((&second["variable"], &second["cells"]), (&json!("down"), &json!([1])));
+    assert_eq!(second["values"][1], json!({"value": "1", "probability": {"min": "1/3", "max": "1/3"}}));
+    let text = pomlin(&[&["analyze", "-", "--max-states", "2000"][..], &NO_HURRY].concat(), &replicas).stdout;
+    assert!(text.contains("down[1]   probability") && text.contains(" more cells of `down`."), "{text}");
+}
+
+#[test]
+fn where_the_states_are_out_of_reach_one_run_is_explained() {
+    let birthday = read("tests/programs/large/birthday.pomlin");
+    let asked = ["P(clash)", "--max", "--max-states", "2000"];
+    let explained = answer(&[&["explain"], &asked[..]].concat(), &birthday);
+    assert!(list(&explained["nodes"]).len() == 1 && explained["extreme"] == true, "{explained}");
+    assert!(explained["nodes"][0]["end"].as_str().unwrap().ends_with("so this run counts"));
+    let text = pomlin(&[&["explain", "-"], &asked[..], &NO_HURRY].concat(), &birthday).stdout;
+    let marked = text.lines().take_while(|line| !line.contains("↑ from here on")).last().unwrap();
+    assert!(marked.ends_with("→ clash = true") && text.contains("Only one run is shown"), "{text}");
+}

@@ -1,6 +1,6 @@
 //! A figure as data, for a client that draws it itself.
 
-use pomlin_engine::{Extended, Span, Value};
+use pomlin_engine::{Estimate, Extended, Span, Value};
 use serde::Serialize;
 
 use crate::reading::Reading;
@@ -73,13 +73,17 @@ impl Amount {
 
     /// None if there is no value.
     pub(crate) fn read(reading: &Reading<'_>) -> Option<Amount> {
-        let amount = Amount::of(reading.value().ok()?, reading.scale);
-        let estimate = reading.estimate().map(|estimate| {
+        let amount = Amount::of(reading.value().ok()?, reading.scale).estimated(reading.estimate());
+        Some(Amount { text: reading.figure(), exact: amount.exact && !reading.notes.may_lack_value, ..amount })
+    }
+
+    pub(crate) fn estimated(self, estimate: Option<&Estimate>) -> Amount {
+        let text = estimates::beside(self.text, estimate);
+        let estimate = estimate.map(|estimate| {
             let text = format!("{}. {}", estimates::phrase(estimate), estimates::caveat(estimate));
             Estimated { lower: estimate.lower, upper: estimate.upper, text }
         });
-        let exact = amount.exact && !reading.notes.may_lack_value;
-        Some(Amount { text: reading.figure(), exact, estimate, ..amount })
+        Amount { text, estimate, ..self }
     }
 }
 

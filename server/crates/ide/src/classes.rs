@@ -192,8 +192,8 @@ fn describe(page: &mut Page, source: &Source<'_>, readings: &[(Schedulers, Readi
             page.paragraph(format!("Over {} schedulers only bounds are known: {cause}.", class.name()));
         }
     }
-    let estimate = readings.iter().find_map(|(_, reading)| reading.estimate());
-    estimate.into_iter().for_each(|estimate| page.paragraph(estimates::caveat(estimate)));
+    let caveat = estimates::common_caveat(readings.iter().filter_map(|(_, reading)| reading.estimate()));
+    caveat.into_iter().for_each(|caveat| page.paragraph(caveat));
 }
 
 /// What is proved of the values that only a scheduler which sees the state can reach.

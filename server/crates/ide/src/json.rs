@@ -108,7 +108,7 @@ pub(crate) fn reason(source: &Source<'_>, reason: &Reason) -> Json {
     json!({"method": reason.method.name(), "line": line, "text": source.reason(reason), "details": reason.details})
 }
 
-fn estimate(estimate: &Estimate) -> Json {
+pub(crate) fn estimate(estimate: &Estimate) -> Json {
     let [lower, upper] = estimates::ends(estimate).map(|end| end.to_string());
     let confidence = rounded_to(&Number::from_float(estimate.confidence).unwrap_or_default(), -9, Rounding::Nearest);
     json!({

@@ -86,10 +86,9 @@ impl<'a> Reading<'a> {
     fn with_estimate(&self, verb: &str, bounds: String) -> String {
         let doubts = self.notes.may_lack_value && !self.says_nothing();
         let bounds = if doubts { format!("{bounds} if it has a value") } else { bounds };
-        match self.estimate().map(estimates::phrase) {
-            None => bounds,
-            Some(estimate) if self.says_nothing() => format!("{verb}{estimate}"),
-            Some(estimate) => format!("{bounds}, {estimate}"),
+        match self.estimate() {
+            Some(estimate) if self.says_nothing() => format!("{verb}{}", estimates::phrase(estimate)),
+            estimate => estimates::beside(bounds, estimate),
         }
     }
 

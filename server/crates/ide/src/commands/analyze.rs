@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
-use pomlin_engine::{Cancel, Limit, Limits, Marginal};
+use pomlin_engine::{Cancel, Limit, Limits, Marginal, Profile};
 use pomlin_program::ir::Fate;
 use serde_json::{Value as Json, json};
 
 use super::report::{Format, Report};
 use crate::json;
-use crate::overview::Room;
+use crate::overview::{ProfileRow, ProfileRows, Room};
 use crate::queries::{Asked, verdict_name};
 use crate::reading::Reading;
 use crate::sample::Sample;
@@ -138,6 +138,9 @@ fn run_json(subject: Subject<'_>, run: &SolvedRun) -> Json {
     if !run.details.marginals.is_empty() {
         result["marginals"] = run.details.marginals.iter().map(|marginal| marginal_json(subject, marginal)).collect();
     }
+    if !run.details.profiles.is_empty() {
+        result["profiles"] = run.details.profiles.iter().map(|profile| profile_json(subject, profile)).collect();
+    }
     result["queries"] = subject.queries().map(|asked| query_json(asked, run)).collect();
     result["states"] = analysis.states.into();
     result["incomplete"] = json::incomplete(&subject, analysis.incomplete.as_ref());
@@ -155,6 +158,24 @@ fn marginal_json(subject: Subject<'_>, marginal: &Marginal) -> Json {
         "outcomes": outcomes.collect::<Json>(),
         "outcomes_left_out": marginal.left_out,
         "outcomes_complete": marginal.is_complete,
+    })
+}
+
+fn profile_json(subject: Subject<'_>, profile: &Profile) -> Json {
+    let ProfileRows { rows, left_out } = subject.profile_rows(profile, usize::MAX);
+    let values = rows.into_iter().map(|ProfileRow { value, span, estimate }| {
+        let mut result = json!({"value": json::number(value), "probability": json::span(&span)});
+        if let Some(estimate) = estimate {
+            result["estimate"] = json::estimate(estimate);
+        }
+        result
+    });
+    json!({
+        "variable": subject.variable_name(profile.variable),
+        "cells": profile.cells,
+        "values": values.collect::<Json>(),
+        "values_left_out": left_out,
+        "values_complete": profile.is_complete,
     })
 }
 

@@ -57,7 +57,10 @@ impl Snapshot {
             Ok(found) => Ok(telling.of_witness(&found.witness, found.plan.as_ref())),
             Err(Unexplained::Query(failure)) => Err(refusal(source.evaluation_failure(&failure))),
             Err(Unexplained::Incomplete(stop)) => {
-                telling.of_proof(&stop).ok_or_else(|| refusal(telling.lack_of_states(&stop)))
+                let value = telling.proved_value().ok_or_else(|| refusal(telling.lack_of_states(&stop)))?;
+                let planner = self.planner(budget.rest(), cancel);
+                let example = guarded(|| planner.example(run, &measure, goal)).map_err(crashed)?;
+                Ok(telling.of_proof(value, &stop, example.as_ref()))
             }
         }
     }

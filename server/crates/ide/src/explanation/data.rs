@@ -7,7 +7,7 @@ use serde_json::Value as Json;
 
 use crate::page::Line;
 use crate::source::NamedValue;
-use crate::trace::Message;
+use crate::trace::{Message, Told};
 
 /// All that is said of why a figure is what it is.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,6 +30,15 @@ pub struct Account {
     pub certificates: Vec<Vec<String>>,
     /// Both, as the command line's JSON has them.
     pub reasons: Vec<Json>,
+}
+
+impl Account {
+    /// `steps` are those of each node.
+    pub(super) fn show(&mut self, start: Vec<NamedValue>, nodes: Vec<ExplanationNode>, steps: &[Vec<Told>]) {
+        (self.explanation.start, self.explanation.nodes) = (start, nodes);
+        self.messages = steps.iter().map(|node| node.iter().map(|step| step.message.clone()).collect()).collect();
+        self.turns = steps.iter().map(|node| vec![None; node.len()]).collect();
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -3,6 +3,7 @@
 mod account;
 mod choice;
 mod data;
+mod endings;
 mod plan;
 mod story;
 mod telling;

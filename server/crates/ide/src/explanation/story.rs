@@ -2,14 +2,14 @@
 
 use std::collections::VecDeque;
 
-use num_traits::Zero;
-use pomlin_engine::{Continuation, Extended, Goal, Trace, Witness};
-use pomlin_program::ir::{Fate, FullMeasure, Quantity, Subject};
+use pomlin_engine::{Continuation, Goal, Trace, Witness};
+use pomlin_program::ir::{FullMeasure, Subject};
 
 use super::data::{ExplanationChild, ExplanationNode, ExplanationStep};
+use super::endings::{Endings, is_nothing};
 use crate::source::Source;
 use crate::trace::{Teller, Told};
-use crate::words::{counted, numbers};
+use crate::words::counted;
 
 pub(super) struct Story<'a> {
     pub source: Source<'a>,
@@ -80,51 +80,8 @@ impl<'a> Story<'a> {
         way.into_iter().rev().flat_map(|at| &self.nodes[at].steps).collect()
     }
 
-    /// How a run ends, and what it adds to the measure.
     pub(super) fn ending(&self, next: &Continuation) -> Option<String> {
-        Some(match next {
-            Continuation::SameAs(_) => return None,
-            Continuation::Branches { left_out, .. } if left_out.is_zero() => return None,
-            Continuation::Branches { left_out, .. } => {
-                format!("… other results (chance {})", numbers::number(left_out))
-            }
-            Continuation::Reached if matches!(self.measure.subject, Subject::Always(_)) => {
-                "the property is broken, so this run does not count".into()
-            }
-            Continuation::Reached => "the event has happened, so this run counts".into(),
-            Continuation::CutShort(Some(value)) => {
-                format!("… from here the value is {}", numbers::extended(value))
-            }
-            Continuation::CutShort(None) => "… not shown".into(),
-            Continuation::Ends { fate, outcome, payoff } => self.worth(*fate, &self.source.bindings(outcome), payoff),
-        })
-    }
-
-    fn worth(&self, fate: Fate, outcome: &str, payoff: &Extended) -> String {
-        let stops = self.measure.when.is_some();
-        let end = match fate {
-            Fate::Terminates => {
-                let with = if outcome.is_empty() { "" } else { " with " };
-                format!("{}{with}{outcome}", if stops { "stops" } else { "terminates" })
-            }
-            Fate::Diverges => "runs for ever".into(),
-            other if stops => format!("{} before `when` passes", other.name()),
-            other => other.name().into(),
-        };
-        let (nothing, payoff) = (is_nothing(payoff), numbers::extended(payoff));
-        match &self.measure.subject {
-            _ if self.measure.given.is_some() && fate != Fate::Terminates => format!("{end}, so this run is left out"),
-            _ if self.measure.given.is_some() => end,
-            Subject::Plain(Quantity::Ticks) if nothing => end,
-            Subject::Plain(Quantity::Ticks) => format!("{end}, so the cost is {payoff}"),
-            Subject::Plain(Quantity::Mean(_)) if self.witness.adds_up && fate == Fate::Terminates => {
-                let more = if nothing { String::new() } else { format!(", plus {payoff}") };
-                format!("{end}, so this run's value is all that it added{more}")
-            }
-            Subject::Plain(Quantity::Mean(_)) => format!("{end}, so this run's value is {payoff}"),
-            _ if nothing => format!("{end}, so this run does not count"),
-            _ => format!("{end}, so this run counts"),
-        }
+        Endings { source: self.source, measure: self.measure, adds_up: self.witness.adds_up }.of(next)
     }
 }
 
@@ -134,10 +91,6 @@ pub(super) fn successors(next: &Continuation) -> &[usize] {
         Continuation::SameAs(other) => std::slice::from_ref(other),
         _ => &[],
     }
-}
-
-fn is_nothing(payoff: &Extended) -> bool {
-    matches!(payoff, Extended::Finite(payoff) if payoff.is_zero())
 }
 
 fn describe(source: &Source<'_>, step: &Told) -> ExplanationStep {

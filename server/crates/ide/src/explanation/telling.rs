@@ -1,16 +1,17 @@
 //! The page that tells a witness, or the proof that stands in for one.
 
-use pomlin_engine::{Answer, Goal, Incomplete, Method, Reason, Value, Witness};
+use pomlin_engine::{Answer, Binding, Example, Goal, Incomplete, Limit, Method, Reason, Value, Witness};
 use pomlin_program::ir::{FullMeasure, Number, Schedulers};
 
-use super::data::{Account, Explanation};
+use super::data::{Account, Explanation, ExplanationNode};
+use super::endings::Endings;
 use super::story::{Story, ToldNode, looping_nodes};
 use super::{plan, tree};
 use crate::json;
 use crate::page::{Line, Page};
 use crate::reading::{MAY_LACK_VALUE, Reading};
-use crate::source::{Source, cause_of, remedy_for};
-use crate::trace::{Told, path_and_cycle, sequence_chart};
+use crate::source::{NamedValue, Source, bears_on, cause_of, remedy_for};
+use crate::trace::{Told, path_and_cycle, path_with_mark, sequence_chart};
 use crate::words::numbers::{self, Scale};
 use crate::words::{capitalized, code, sentence, spans};
 
@@ -46,10 +47,7 @@ impl Telling<'_> {
         if let Some(plan) = plan.filter(|_| self.has_scheduler()) {
             plan::describe(&mut page, source, plan);
         }
-        let start: Vec<_> = witness.start.iter().filter(|binding| source.is_shown(binding.variable)).cloned().collect();
-        if !start.is_empty() {
-            page.paragraph(format!("At the start: {}.", code(&source.bindings(&start))));
-        }
+        let start = self.describe_start(&mut page, &witness.start);
         let story = Story::new(source, &self.measure, witness);
         let (nodes, steps): (Vec<_>, Vec<Vec<Told>>) = match &witness.pump {
             Some(pump) => {
@@ -69,10 +67,7 @@ impl Telling<'_> {
         let notes = self.caveats(witness, is_extreme);
         let mut account = self.account(page, &headline, &reached, notes, |method| method == Method::Certificates);
         account.explanation.is_extreme = is_extreme;
-        account.explanation.start = start.iter().map(|binding| source.binding(binding)).collect();
-        account.explanation.nodes = nodes;
-        account.messages = steps.iter().map(|node| node.iter().map(|step| step.message.clone()).collect()).collect();
-        account.turns = steps.iter().map(|node| vec![None; node.len()]).collect();
+        account.show(start, nodes, &steps);
         if let Some(plan) = plan {
             account.plan = Some(plan::data(source, plan));
             if witness.pump.is_none() {
@@ -124,34 +119,73 @@ impl Telling<'_> {
         caveats
     }
 
-    /// Where the figure is known and no scheduler can be shown.
-    pub(super) fn of_proof(&self, stop: &Incomplete) -> Option<Account> {
+    /// The least or greatest value, if the planner has enough to say of it to stand in for a witness.
+    pub(super) fn proved_value(&self) -> Option<&Value> {
         let reading = self.reading().filter(|reading| !reading.is_loose() || !reading.notes.reasons.is_empty())?;
-        let value = self.goal_value().filter(|_| !reading.says_nothing())?;
+        self.goal_value().filter(|_| !reading.says_nothing())
+    }
+
+    /// Where the value is known and no whole scheduler can be shown, but perhaps one run.
+    pub(super) fn of_proof(&self, value: &Value, stop: &Incomplete, example: Option<&Example>) -> Account {
+        let source = &self.source;
         let which = if self.has_scheduler() { format!("the {} value of ", self.extreme()) } else { String::new() };
         let headline = format!("why {which}{} is {}", code(self.text), self.in_words(value));
-        let note = match stop.growing {
-            Some(variable) => format!("No steps are shown, since {} keeps growing.", self.source.grower(variable)),
+        let extent = if example.is_some() { "Only one run is shown" } else { "No steps are shown" };
+        let mut notes = vec![match stop.growing {
+            Some(variable) => format!("{extent}, since {} keeps growing.", source.grower(variable)),
+            None if stop.limit == Limit::Patience => {
+                format!("{extent}. The figure was found without the program's own states, which are far too many.")
+            }
             None => format!(
-                "No steps are shown. The figure was found without the program's own states, and in a search of those {}.",
-                cause_of(&self.source, stop, 0)
+                "{extent}. The figure was found without the program's own states, and in a search of those {}.",
+                cause_of(source, stop, 0)
             ),
-        };
-        let mut account = self.account(self.page(&headline), &headline, value, vec![note], |_| true);
+        }];
+        let (mut page, mut shown) = (self.page(&headline), None);
+        if let Some(example) = example {
+            let steering =
+                || format!("Each of the scheduler's choices in it keeps the {} value within reach.", self.extreme());
+            notes.extend(example.is_steered.then(steering));
+            let start = self.describe_start(&mut page, &example.start);
+            let end = Endings { source: *source, measure: &self.measure, adds_up: false }.of(&example.end);
+            let mut lines = match example.turning_point {
+                Some(step) => path_with_mark(source, &example.trace, step, "from here on the measure's test passes"),
+                None => path_and_cycle(source, &example.trace, "again and again"),
+            };
+            lines.extend(end.iter().map(|end| Line::new(format!("  {end}"), None)));
+            page.listing(lines);
+            let [(node, steps), _] = looping_nodes(source, &example.trace);
+            shown = Some((start, ExplanationNode { same_as: None, end, ..node }, steps));
+        }
+        let mut account = self.account(page, &headline, value, notes, |_| true);
         account.explanation.is_extreme = value.exact().is_some();
-        Some(account)
+        if let Some((start, node, steps)) = shown {
+            account.show(start, vec![node], &[steps]);
+        }
+        account
+    }
+
+    /// Gives the values that it told.
+    fn describe_start(&self, page: &mut Page, start: &[Binding]) -> Vec<NamedValue> {
+        let shown: Vec<_> = start.iter().filter(|binding| self.source.is_shown(binding.variable)).cloned().collect();
+        if !shown.is_empty() {
+            page.paragraph(format!("At the start: {}.", code(&self.source.bindings(&shown))));
+        }
+        shown.iter().map(|binding| self.source.binding(binding)).collect()
     }
 
     pub(super) fn lack_of_states(&self, stop: &Incomplete) -> String {
-        match stop.growing.filter(|variable| !self.source.is_channel(*variable)) {
-            Some(variable) => {
-                format!(
-                    "{} keeps growing, so not every state can be seen; give it a bound",
-                    self.source.grower(variable)
-                )
-            }
-            None => format!("{}; {}", cause_of(&self.source, stop, 0), remedy_for(&self.source, stop)),
-        }
+        let source = &self.source;
+        let (cause, remedy) = match stop.growing.filter(|variable| !source.is_channel(*variable)) {
+            Some(variable) => (
+                format!("{} keeps growing, so not every state can be seen", source.grower(variable)),
+                "give it a bound".into(),
+            ),
+            None => (cause_of(source, stop, 0), remedy_for(source, stop)),
+        };
+        let mut obstacles = self.answer.iter().flat_map(|answer| &answer.notes.obstacles);
+        let obstacle = obstacles.find(|obstacle| bears_on(obstacle, stop)).map(|obstacle| source.obstacle(obstacle));
+        [cause].into_iter().chain(obstacle).chain([remedy]).collect::<Vec<_>>().join("; ")
     }
 
     /// The page with its notes and the reasons of the methods that are `told`, and an account that has no steps yet.

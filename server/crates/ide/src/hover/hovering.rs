@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
-use pomlin_engine::{Probe, ProbeAnswer, Probed};
+use pomlin_engine::{Outcome, Probe, ProbeAnswer, Spans};
 use pomlin_program::ir::Site;
 use pomlin_program::{ProcedureEntry, SiteKind, SiteSource};
 use rowan::{TextRange, TextSize};
 
-use crate::overview::Room;
+use crate::overview::{Room, estimates_of};
 use crate::page::Page;
 use crate::snapshot::Snapshot;
-use crate::solving::{Job, Question, Reply};
+use crate::solving::{Job, Probed, Question, Reply};
 use crate::source::{cause_of, stopped_on_bug};
 use crate::subject::Subject;
-use crate::words::{capitalized, counted, spans, without_comments};
+use crate::words::{capitalized, counted, estimates, spans, without_comments};
 
 pub(super) struct Hovering<'a> {
     pub snapshot: &'a Snapshot,
@@ -121,23 +121,31 @@ impl<'a> Hovering<'a> {
                 Some(variable) => format!("{} keeps growing", subject.grower(variable)),
                 None => cause_of(subject, stop, 0),
             };
-            let lacks_only_values = |(_, probed): &(String, Arc<Probed>)| match &probed.answer {
-                ProbeAnswer::Values { rows, reached, .. } => rows
-                    .iter()
-                    .map(|row| &row.probability)
-                    .chain([&**reached])
-                    .all(|it| spans::is_tight(subject.shown(it))),
-                _ => false,
-            };
-            let caveat = if answers.iter().all(lacks_only_values) {
-                "There may be more values"
-            } else {
-                "Some figures are bounds"
-            };
-            parts.push(format!("{caveat}, as {cause}."));
+            parts.push(format!("{}, as {cause}.", loss(subject, answers)));
         }
         if !parts.is_empty() {
             self.page.paragraph(capitalized(&parts.join(" ")));
         }
+        let shown = answers.iter().flat_map(|(_, it)| it.estimates.iter().flatten().chain(estimates_of(&it.profiles)));
+        estimates::common_caveat(shown).into_iter().for_each(|caveat| self.page.remark(caveat));
+    }
+}
+
+/// What a limit has cost the answers.
+fn loss(subject: &Subject<'_>, answers: &[(String, Arc<Probed>)]) -> &'static str {
+    let is_tight = |figure: &Spans| spans::is_tight(subject.shown(figure));
+    let are_tight = |rows: &[Outcome]| rows.iter().all(|row| is_tight(&row.probability));
+    let has_only_tight_figures = |(_, probed): &(String, Arc<Probed>)| match &probed.answer {
+        ProbeAnswer::Values { reached, .. } if !is_tight(reached) => false,
+        ProbeAnswer::Values { rows, .. } if probed.profiles.is_empty() => are_tight(rows),
+        ProbeAnswer::Values { .. } => probed.profiles.iter().all(|it| it.estimates.is_empty() && are_tight(&it.rows)),
+        _ => false,
+    };
+    if !answers.iter().all(has_only_tight_figures) {
+        "Some figures are bounds"
+    } else if answers.iter().flat_map(|(_, probed)| &probed.profiles).any(|profile| !profile.cells.is_empty()) {
+        "The values of the whole array are not listed"
+    } else {
+        "There may be more values"
     }
 }

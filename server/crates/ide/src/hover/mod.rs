@@ -5,6 +5,7 @@ mod dispatch;
 mod hovering;
 mod names;
 mod query;
+mod repetition;
 mod statement;
 #[cfg(test)]
 mod tests;

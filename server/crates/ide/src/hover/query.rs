@@ -37,8 +37,8 @@ impl Hovering<'_> {
                 self.page.table(subject.input_table(&solved, HOVER_ROWS, vec!["value".into()], |run| {
                     (vec![asked.marked_figure(run)], asked.span(run).ok().and_then(|span| bar(&asked, span)))
                 }));
-                let estimate = runs.iter().find_map(|run| asked.reading(run).estimate());
-                estimate.into_iter().for_each(|estimate| self.page.paragraph(estimates::caveat(estimate)));
+                let caveat = estimates::common_caveat(runs.iter().filter_map(|run| asked.reading(run).estimate()));
+                caveat.into_iter().for_each(|caveat| self.page.paragraph(caveat));
             }
         }
         Some(asked.place.range)

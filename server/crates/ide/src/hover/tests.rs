@@ -203,3 +203,12 @@ fn enums_arrays_calls_and_loops_go_by_their_own_names() {
     assert_says("skip; $0loop { if flip(1/4) { break } }", &["Expected rounds: 4"]);
     assert_says("skip; repeat { x := 1 } $0until flip(1/4)", &["leaves    1 ", "repeats   3/4"]);
 }
+
+#[test]
+fn a_large_array_is_shown_by_its_cells_and_a_loose_branch_by_its_estimate() {
+    let coins = "var $0down[30]; par i in 0..29 { down[i] ~ flip(1 / (i + 2)) }";
+    assert_says(coins, &["down[1]   probability", "1   1/3", "more cells of `down`"]);
+    let probing = "var full[40]; for key in 1..9 { var slot ~ uniform(0, 39); full[(slot + full[slot]) % 40] := 1 }\n\
+                   $0if full[0] { skip }";
+    assert_says(probing, &["then: estimated at 0.2", "The estimate is no bound"]);
+}

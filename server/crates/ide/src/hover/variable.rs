@@ -1,13 +1,13 @@
 //! The hover on a variable: its distribution after the statement first runs, and at the end.
 
-use pomlin_engine::{Probe, ProbeAnswer, Probed};
+use pomlin_engine::{Probe, ProbeAnswer};
 use pomlin_program::ir::{Role, Site, VariableId};
 use pomlin_program::{Access, Definition, DefinitionKind, Occurrence, SiteKind};
 
 use super::hovering::Hovering;
 use super::names::returned_value;
 use crate::overview::{Values, values_table};
-use crate::solving::Question;
+use crate::solving::{Probed, Question};
 use crate::subject::Subject;
 use crate::words::{code, counted, numbers, spans};
 
@@ -109,6 +109,10 @@ impl Hovering<'_> {
             let cells = subject.procedure.variable(variables[0]).cells();
             let columns = if rows.iter().all(|row| row.values.len() == cells) { &variables[..1] } else { variables };
             match &rows[..] {
+                _ if !probed.profiles.is_empty() => {
+                    self.page.paragraph(format!("{moment}{inputs}{odds}:"));
+                    subject.describe_profiles(&mut self.page, &probed.profiles, MAX_ROWS);
+                }
                 [] if !spans::is_zero(reached) => {}
                 [] if matches!(question, Question::Probe(Probe::ValueAtEnd(_))) => {
                     self.page.paragraph(format!("No run terminates{inputs}."))

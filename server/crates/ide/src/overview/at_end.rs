@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use num_traits::{One, Zero};
-use pomlin_engine::{Analysis, Extended, Outcome, Probe, ProbeAnswer, Probed, Span, Spans, Value};
+use pomlin_engine::{Analysis, Extended, Outcome, Probe, ProbeAnswer, Span, Spans, Value};
 use pomlin_program::ir::{Fate, Number, VariableId};
 
 use super::marginals::Values;
-use crate::solving::{Job, Question, Reply};
+use crate::solving::{Job, Probed, Question, Reply};
 use crate::subject::Subject;
 use crate::words::spans;
 
@@ -18,15 +18,21 @@ impl Subject<'_> {
         let mut fallback = None;
         if let Some(solved) = self.solved() {
             let run = &solved.runs[input];
+            let profiles = run.details.profiles.iter().filter(|profile| profile.variable == variable);
+            let profiles: Vec<_> = profiles.cloned().collect();
             let answer = |Values { rows, left_out, is_complete }| {
                 let incomplete = run.analysis.incomplete.clone().filter(|_| !is_complete || !is_tight(&rows));
                 let reached = Box::new(run.analysis.fate(Fate::Terminates).clone());
-                Arc::new(Probed { answer: ProbeAnswer::Values { rows, left_out, is_complete, reached }, incomplete })
+                let answer = ProbeAnswer::Values { rows, left_out, is_complete, reached };
+                Arc::new(Probed { answer, incomplete, profiles: profiles.clone(), estimates: Vec::new() })
             };
             let marginal = run.details.marginals.iter().find(|marginal| marginal.variable == variable);
             match (self.summed(&run.analysis, variable), marginal) {
                 (Some(summed), _) if summed.is_complete => return Some(answer(summed)),
                 (_, Some(marginal)) if is_tight(&marginal.rows) => return Some(answer(marginal.into())),
+                (None, None) if !profiles.is_empty() => {
+                    return Some(answer(Values { rows: Vec::new(), left_out: 0, is_complete: false }));
+                }
                 (summed, marginal) => fallback = summed.or(marginal.map(Values::from)).map(answer),
             }
         }

@@ -1,11 +1,12 @@
 //! Each variable's own distribution with its mean, and the chance of being done by each deadline.
 
 use num_traits::ToPrimitive;
-use pomlin_engine::Outcome;
+use pomlin_engine::{Outcome, Profile};
 use pomlin_program::ir::{Expr, FullMeasure, Quantity, StatementKind, Subject as Measured, VariableId};
 use serde::Serialize;
 
 use super::marginals::{Values, likeliest, values_table};
+use super::profiles::{ProfileRow, ProfileRows, estimates_of};
 use super::tables::HOVER_ROWS;
 use crate::amount::Amount;
 use crate::page::{Align, Bar, Line, Page, Table};
@@ -14,7 +15,7 @@ use crate::snapshot::{Refusal, Snapshot, View};
 use crate::solving::{Job, Question, Reply};
 use crate::subject::Subject;
 use crate::words::numbers::{self, Scale};
-use crate::words::{code, counted};
+use crate::words::{code, counted, estimates};
 
 const MAX_VARIABLES: usize = 12;
 const MAX_ROWS: usize = 200;
@@ -84,6 +85,17 @@ impl Distribution {
         let name = subject.variable_name(variable).into();
         Distribution { name, rows, left_out, complete: values.is_complete, mean }
     }
+
+    pub(super) fn of_profile(subject: &Subject<'_>, profile: &Profile, mean: Option<Amount>) -> Self {
+        let row = |ProfileRow { value, span, estimate }| DistributionRow {
+            value: subject.cell_value(profile.variable, value),
+            at: value.to_f64(),
+            probability: Amount::of(&span, Scale::Probability).estimated(estimate),
+        };
+        let ProfileRows { rows, left_out } = subject.profile_rows(profile, MAX_ROWS);
+        let (name, rows) = (subject.profile_subject(profile).replace('`', ""), rows.into_iter().map(row).collect());
+        Distribution { name, rows, left_out, complete: profile.is_complete, mean }
+    }
 }
 
 impl Snapshot {
@@ -99,7 +111,7 @@ impl Snapshot {
         let mut all = subject.procedure.outcome.clone();
         all.sort_by_key(|&variable| subject.procedure.variable(variable).length.is_some());
         let variables: Vec<_> = all.iter().take(MAX_VARIABLES).filter_map(|&it| charting.variable(it)).collect();
-        let left_out = all.len() - variables.len();
+        let (left_out, variables) = (all.len() - variables.len(), variables.concat());
         if left_out > 0 {
             let why = if charting.needs.is_empty() { "not shown" } else { "still to come" };
             charting.page.paragraph(format!("{} {why}.", counted(left_out, "variable")));
@@ -118,18 +130,25 @@ struct Charting<'a> {
 }
 
 impl Charting<'_> {
-    fn variable(&mut self, variable: VariableId) -> Option<Distribution> {
+    /// Its distribution, or those that stand in for it.
+    fn variable(&mut self, variable: VariableId) -> Option<Vec<Distribution>> {
         let subject = self.subject;
         let is_scalar = subject.procedure.variable(variable).length.is_none();
         let is_named = subject.procedure.value_name(variable, &Default::default()).is_some();
         let mean = (is_scalar && !is_named).then(|| self.mean(Quantity::Mean(Expr::Variable(variable)))).flatten();
-        let values = Values::of(&*subject.at_end(self.input, variable, &mut self.needs)?)?;
+        let probed = subject.at_end(self.input, variable, &mut self.needs)?;
 
         let name = subject.variable_name(variable);
         let about_mean = mean.as_ref().map(|mean| format!(", with mean {}", mean.text)).unwrap_or_default();
         self.page.paragraph(format!("{} at the end{about_mean}:", code(name)));
-        self.page.table(values_table(&subject, &[variable], &values, HOVER_ROWS));
-        Some(Distribution::new(&subject, variable, &values, mean))
+        if probed.profiles.is_empty() {
+            let values = Values::of(&probed)?;
+            self.page.table(values_table(&subject, &[variable], &values, HOVER_ROWS));
+            return Some(vec![Distribution::new(&subject, variable, &values, mean)]);
+        }
+        subject.describe_profiles(&mut self.page, &probed.profiles, HOVER_ROWS);
+        estimates::common_caveat(estimates_of(&probed.profiles)).into_iter().for_each(|it| self.page.remark(it));
+        Some(probed.profiles.iter().map(|profile| Distribution::of_profile(&subject, profile, mean.clone())).collect())
     }
 
     fn mean(&mut self, quantity: Quantity) -> Option<Amount> {

@@ -1,9 +1,10 @@
 //! The distribution of one variable or of a few, and its likeliest rows as a table.
 
-use pomlin_engine::{Marginal, Outcome, ProbeAnswer, Probed};
+use pomlin_engine::{Marginal, Outcome, ProbeAnswer};
 use pomlin_program::ir::VariableId;
 
 use crate::page::{Align, Table};
+use crate::solving::Probed;
 use crate::subject::Subject;
 use crate::words::{counted, shortened, spans};
 

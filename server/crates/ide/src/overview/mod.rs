@@ -9,6 +9,7 @@ mod marginals;
 mod outcome_tables;
 mod outcomes;
 mod predicates;
+mod profiles;
 mod summary;
 mod tables;
 
@@ -16,4 +17,5 @@ pub use distributions::{Deadline, Distribution, DistributionRow, Distributions, 
 pub(crate) use fixed::statements_about;
 pub(crate) use marginals::{Values, values_table};
 pub use outcomes::{Chances, FateChances, OutcomeChances, OutcomeReport, RunReport};
+pub(crate) use profiles::{ProfileRow, ProfileRows, estimates_of};
 pub(crate) use tables::{HOVER_ROWS, Room};

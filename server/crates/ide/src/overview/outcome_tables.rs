@@ -6,7 +6,7 @@ use pomlin_program::ir::{Fate, Number};
 use super::marginals::{Values, likeliest, rest, table_of, values_table};
 use super::tables::HOVER_ROWS;
 use crate::page::{Page, Table};
-use crate::solving::{Job, SolvedRun};
+use crate::solving::{Details, Job, SolvedRun};
 use crate::subject::Subject;
 use crate::words::{code, listed, numbers, spans};
 
@@ -24,16 +24,9 @@ impl Subject<'_> {
     ) {
         let analysis = &*run.analysis;
         let (variables, outcomes) = (&self.procedure.outcome, &analysis.outcomes);
-        if !run.details.marginals.is_empty() && !analysis.outcomes_complete {
-            page.paragraph("The outcomes are too many to list, so here is each variable by itself:");
-            let (within_reach, others) = (0..variables.len()).partition::<Vec<_>, _>(|&column| {
-                run.details.marginals.iter().any(|marginal| marginal.variable == variables[column])
-            });
-            self.describe_variables(page, input, &within_reach, rows / 2, needs);
-            if !others.is_empty() {
-                page.paragraph(format!("Out of reach: {}.", self.names_of(&others)));
-            }
-            return;
+        let has_stand_ins = !run.details.marginals.is_empty() || !run.details.profiles.is_empty();
+        if has_stand_ins && !analysis.outcomes_complete {
+            return self.describe_stand_ins(page, input, run, rows / 2, needs);
         }
         let Some(first) = outcomes.first().filter(|_| !variables.is_empty()) else { return };
         // Long rows of bounds say little more than a few do.
@@ -74,6 +67,21 @@ impl Subject<'_> {
         } else if !steady.is_empty() {
             let which = if all_listed { "" } else { " listed" };
             page.paragraph(format!("Every outcome{which} has {}.", listed(steady, "and")));
+        }
+    }
+
+    /// Each variable by itself, where the table of outcomes is out of reach.
+    fn describe_stand_ins(&self, page: &mut Page, input: usize, run: &SolvedRun, rows: usize, needs: &mut Vec<Job>) {
+        let Details { marginals, profiles, .. } = &*run.details;
+        let variables = &self.procedure.outcome;
+        page.paragraph("The outcomes are too many to list, so here is each variable by itself:");
+        let (within_reach, mut others): (Vec<_>, Vec<_>) = (0..variables.len())
+            .partition(|&column| marginals.iter().any(|marginal| marginal.variable == variables[column]));
+        self.describe_variables(page, input, &within_reach, rows, needs);
+        self.describe_profiles(page, profiles, rows);
+        others.retain(|&column| profiles.iter().all(|profile| profile.variable != variables[column]));
+        if !others.is_empty() {
+            page.paragraph(format!("Out of reach: {}.", self.names_of(&others)));
         }
     }
 

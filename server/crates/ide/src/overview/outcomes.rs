@@ -128,6 +128,7 @@ impl Subject<'_> {
             notes.push(format!("{}, so {consequence}.", capitalized(&cause_of(self, incomplete, analysis.states))));
         }
         let marginal = |marginal: &Marginal| Distribution::new(self, marginal.variable, &marginal.into(), None);
+        let profiles = run.details.profiles.iter().map(|profile| Distribution::of_profile(self, profile, None));
         RunReport {
             inputs: self.inputs(&run.inputs),
             columns: variables.iter().map(|variable| self.variable_name(*variable).into()).collect(),
@@ -135,7 +136,7 @@ impl Subject<'_> {
             rows,
             fates: Fate::ALL.map(fate).into(),
             notes,
-            marginals: run.details.marginals.iter().map(marginal).collect(),
+            marginals: run.details.marginals.iter().map(marginal).chain(profiles).collect(),
         }
     }
 }

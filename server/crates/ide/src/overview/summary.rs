@@ -4,6 +4,7 @@ use pomlin_engine::Method;
 use pomlin_pomset::Summary;
 use pomlin_program::ir::{Fate, Schedulers};
 
+use super::profiles::estimates_of;
 use super::tables::{HOVER_ROWS, Room, queries_table};
 use crate::page::{Align, Page};
 use crate::solving::{Gap, Job, Solved, SolvedRun};
@@ -30,11 +31,10 @@ impl Subject<'_> {
             }
         }
         let readings = self.queries().flat_map(|asked| solved.runs.iter().map(move |run| asked.reading(run)));
-        // A mean's estimate assumes the most.
-        let estimate = readings.filter_map(|reading| reading.estimate()).max_by_key(|it| it.assumes_normal);
-        if let Some(estimate) = estimate.filter(|_| room != Room::HoverWithCharts || solved.runs.len() > 1) {
-            page.paragraph(estimates::caveat(estimate));
-        }
+        let of_queries = readings.filter(|_| room != Room::HoverWithCharts || solved.runs.len() > 1);
+        let of_profiles = solved.runs.iter().flat_map(|run| estimates_of(&run.details.profiles));
+        let shown = of_queries.filter_map(|reading| reading.estimate()).chain(of_profiles);
+        estimates::common_caveat(shown).into_iter().for_each(|caveat| page.paragraph(caveat));
         page.paragraph(self.footer(&solved));
         page
     }

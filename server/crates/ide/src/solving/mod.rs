@@ -15,5 +15,5 @@ pub(crate) use cache::Slot;
 pub use cache::{Cache, Statistics};
 pub use job::{Effort, Job};
 pub(crate) use job::{Task, guarded};
-pub(crate) use question::{Question, Reply};
-pub(crate) use run::{Gap, SolvedRun, unknown_span};
+pub(crate) use question::{Probed, Question, Reply};
+pub(crate) use run::{Details, Gap, SolvedRun, unknown_span};

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use pomlin_engine::{Answer, Fixed, Held, Planner, Probe, Probed, Run, Span};
+use pomlin_engine::{
+    Answer, Estimate, Fixed, Held, Incomplete, Inspection, Planner, Probe, ProbeAnswer, Profile, Run, Span,
+};
 use pomlin_program::ir::{Measure, Number, Schedulers, Site, VariableId};
 
 #[derive(Debug, Clone, PartialEq, Eq, Hash)]
@@ -21,6 +23,29 @@ pub(crate) enum Question {
     /// Over the class that the measure names, whatever the preferences.
     Measure(Measure),
     Deadlines(Schedulers),
+}
+
+/// The answer to a probe, with what stands in for it where it is out of reach.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Probed {
+    pub answer: ProbeAnswer,
+    pub incomplete: Option<Incomplete>,
+    /// In place of the rows of [`ProbeAnswer::Values`].
+    pub profiles: Vec<Profile>,
+    /// For each side of a branch, or for the rounds of each copy of a loop.
+    pub estimates: Vec<Option<Estimate>>,
+}
+
+impl Probed {
+    pub(crate) fn estimate(&self, index: usize) -> Option<&Estimate> {
+        self.estimates.get(index)?.as_ref()
+    }
+}
+
+impl From<Inspection> for Probed {
+    fn from(Inspection { probed, profiles, estimates, .. }: Inspection) -> Probed {
+        Probed { answer: probed.answer, incomplete: probed.incomplete, profiles, estimates }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -46,9 +71,9 @@ impl Question {
         };
         match self {
             _ if planner.options.limits.timeout.is_zero() => Reply::None,
-            Question::Probe(probe) => Reply::Probed(Arc::new(planner.probe(run, probe))),
+            Question::Probe(probe) => Reply::Probed(Arc::new(planner.inspect(run, probe).into())),
             Question::ValueBefore { site, variables } => {
-                Reply::Probed(Arc::new(planner.value_before(run, *site, variables)))
+                Reply::Probed(Arc::new(planner.inspect_before(run, *site, variables).into()))
             }
             Question::Held(variable) => Reply::Held(Arc::new(planner.values_ever(run, *variable))),
             Question::Fixed { .. } => planner.fixed(run).map_or(Reply::None, |fixed| Reply::Fixed(Arc::new(fixed))),

@@ -5,8 +5,8 @@ use std::time::Duration;
 
 use num_traits::{One, Zero};
 use pomlin_engine::{
-    Analysis, Extended, Hazard, Incomplete, Limit, Marginal, Notes, Outcome, Overview, QueryFailure, Reason, Span,
-    Spans, Value,
+    Analysis, Extended, Hazard, Incomplete, Limit, Marginal, Notes, Outcome, Overview, Profile, QueryFailure, Reason,
+    Span, Spans, Value,
 };
 use pomlin_program::ir::{Fate, Number, Procedure, Quantity};
 
@@ -31,6 +31,7 @@ pub(crate) struct Details {
     /// About the fates and the outcomes.
     pub notes: Notes,
     pub marginals: Vec<Marginal>,
+    pub profiles: Vec<Profile>,
 }
 
 /// What a limit has cost an analysis, from the least to the most.
@@ -97,8 +98,9 @@ impl SolvedRun {
     /// Takes in another attempt, which was given `time`. Only if it `got_further` does it replace the table and the
     /// findings. Each query keeps the better of its two figures, as an attempt may come to it late or not at all.
     pub(super) fn absorb(&mut self, attempt: Overview, time: Duration, got_further: bool) {
-        let Overview { analysis, queries, notes, marginals, .. } = attempt;
-        let (mut analysis, mut details) = (Arc::new(analysis), Arc::new(Details { queries, notes, marginals }));
+        let Overview { analysis, queries, notes, marginals, profiles, .. } = attempt;
+        let (mut analysis, mut details) =
+            (Arc::new(analysis), Arc::new(Details { queries, notes, marginals, profiles }));
         if got_further {
             std::mem::swap(&mut self.analysis, &mut analysis);
             std::mem::swap(&mut self.details, &mut details);

@@ -111,9 +111,7 @@ impl Sheet {
 
     /// What must be said of the estimates among the figures, if there are any.
     pub fn caveat(&self) -> Option<String> {
-        let estimates = self.samples.iter().filter_map(|sample| sample.reading().ok()?.estimate());
-        // The one that assumes the most, and has the fewest runs.
-        estimates.min_by_key(|estimate| (!estimate.assumes_normal, estimate.runs)).map(estimates::caveat)
+        estimates::common_caveat(self.samples.iter().filter_map(|sample| sample.reading().ok()?.estimate()))
     }
 
     pub(super) fn has_several_procedures(&self) -> bool {

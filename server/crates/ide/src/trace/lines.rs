@@ -111,10 +111,7 @@ pub(crate) fn path_and_cycle(source: &Source<'_>, trace: &Trace, how_often: &str
     let mut teller = Teller::new(source, trace.skipped == 0);
     let (path, cycle) = (teller.tell_all(&trace.steps), teller.tell_all(&trace.cycle));
     let columns = Columns::fitting(source, shown(&path).chain(shown(&cycle)));
-    let mut lines = Vec::new();
-    if trace.skipped > 0 {
-        lines.push(Line::new(format!("  … {}", counted(trace.skipped, "earlier step")), None));
-    }
+    let mut lines = Vec::from_iter(skipped(trace));
     lines.extend(columns.lines(source, "  ", &path));
     if !cycle.is_empty() {
         let when = if lines.is_empty() { "from the start" } else { "then" };
@@ -128,4 +125,21 @@ pub(crate) fn path_and_cycle(source: &Source<'_>, trace: &Trace, how_often: &str
         lines.extend(chart.into_iter().map(|line| Line::new(format!("  {}", line.text), line.range)));
     }
     lines
+}
+
+/// The steps of a run that ends, with a remark after one of them. Those that lead up to it are never left out.
+pub(crate) fn path_with_mark(source: &Source<'_>, trace: &Trace, marked: usize, remark: &str) -> Vec<Line> {
+    let mut teller = Teller::new(source, trace.skipped == 0);
+    let (before, after) = trace.steps.split_at(trace.steps.len().min(marked + 1));
+    let [before, after] = [before, after].map(|steps| teller.tell_all(steps));
+    let columns = Columns::fitting(source, shown(&before).chain(shown(&after)));
+    let mut lines = Vec::from_iter(skipped(trace));
+    lines.extend(columns.lines(source, "  ", &before));
+    lines.push(Line::new(format!("↑ {remark}"), None));
+    lines.extend(columns.lines(source, "  ", &after));
+    lines
+}
+
+fn skipped(trace: &Trace) -> Option<Line> {
+    (trace.skipped > 0).then(|| Line::new(format!("  … {}", counted(trace.skipped, "earlier step")), None))
 }

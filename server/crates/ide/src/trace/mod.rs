@@ -4,7 +4,7 @@ mod lines;
 mod sequence;
 mod told;
 
-pub(crate) use lines::{Columns, path_and_cycle, shown, trace_lines};
+pub(crate) use lines::{Columns, path_and_cycle, path_with_mark, shown, trace_lines};
 pub(crate) use sequence::sequence_chart;
 pub use told::{Direction, Message};
 pub(crate) use told::{Teller, Told};

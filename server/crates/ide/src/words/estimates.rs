@@ -5,7 +5,7 @@ use pomlin_engine::{Estimate, Extended};
 use pomlin_program::ir::Number;
 
 use super::decimal::{Rounding, decimal, exponent, rounded_to, without_trailing_zeros};
-use super::numbers::extended;
+use super::numbers::{UNKNOWN, extended};
 use super::text::{counted, grouped};
 
 /// The ends of the interval, rounded outwards to a hundredth of its width or less.
@@ -35,9 +35,33 @@ pub(crate) fn phrase(estimate: &Estimate) -> String {
     format!("estimated at {lower} to {upper}")
 }
 
+/// Bounds in words with their estimate, which stands in for them if they say nothing.
+pub(crate) fn beside(bounds: String, estimate: Option<&Estimate>) -> String {
+    match estimate.map(phrase) {
+        None => bounds,
+        Some(estimate) if bounds == UNKNOWN => estimate,
+        Some(estimate) => format!("{bounds}, {estimate}"),
+    }
+}
+
 /// Where the estimate comes from, and what it assumes.
 pub(crate) fn caveat(estimate: &Estimate) -> String {
-    let (runs, confidence) = (counted(estimate.runs as usize, "seeded random run"), estimate.confidence);
+    caveat_with(estimate, &counted(estimate.runs as usize, "seeded random run"))
+}
+
+/// One caveat for several estimates: that of the one which assumes the most, with the fewest runs that any has.
+pub(crate) fn common_caveat<'a>(estimates: impl IntoIterator<Item = &'a Estimate>) -> Option<String> {
+    let all: Vec<&Estimate> = estimates.into_iter().collect();
+    let weakest = all.iter().max_by_key(|estimate| (estimate.assumes_normal, estimate.is_uniform, estimate.cut_off))?;
+    let fewest = all.iter().map(|estimate| estimate.runs).min()?;
+    Some(match all.iter().all(|estimate| estimate.runs == fewest) {
+        true => caveat(weakest),
+        false => caveat_with(weakest, &format!("{} or more seeded random runs", grouped(fewest as usize))),
+    })
+}
+
+fn caveat_with(estimate: &Estimate, runs: &str) -> String {
+    let confidence = estimate.confidence;
     let interval = match estimate.assumes_normal {
         true => "assuming that the mean of the runs is normally distributed, which rare large values can upset",
         false => "as an exact binomial interval",

@@ -133,7 +133,7 @@ pub(crate) fn unrounded(span: &Span) -> Vec<(&'static str, String)> {
     ends.into_iter().filter_map(in_full).collect()
 }
 
-const UNKNOWN: &str = "unknown";
+pub(super) const UNKNOWN: &str = "unknown";
 
 /// The two ends of a span, or one text for both if they are equal or cannot yet be told apart.
 fn ends(span: &Span, scale: Scale) -> (String, Option<String>) {
