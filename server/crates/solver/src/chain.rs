@@ -17,7 +17,7 @@ pub(crate) fn solve(equations: &Equations<'_>, meter: &mut Meter) -> Result<Solu
         return Ok(solution);
     }
     let reach = if meter.forgoes_long_fractions() { Reach::Limited } else { Reach::Unlimited };
-    let max_work = reach.max_elimination_work(equations.system);
+    let max_work = reach.max_elimination_work(equations);
     let mut work = equations.system.sketch.affordable_work().min(max_work);
     let mut primes = lifting::primes().peekable();
     let mut may_refine = work < max_work;

@@ -6,7 +6,7 @@
 //! that is worth more, it is a lower one. The sum `x + d` is never formed in the check, so its error
 //! is that of `d`, and a chain that takes a billion steps to leave loses no more than a few digits.
 
-use crate::budget::{Limit, Meter};
+use crate::budget::{Budget, Limit, Meter};
 use crate::collapse::{self, Open, Origin};
 use crate::elimination::Eliminator;
 use crate::guess::{Guess, Iteration, Problem};
@@ -14,6 +14,7 @@ use crate::krylov;
 use crate::model::{Model, START, State};
 use crate::objective::Objective;
 use crate::ratio::Payoff;
+use crate::reach::is_tight;
 use crate::rounding::{Drift, Rounding, TINY};
 use crate::side::Side;
 use crate::sketch::Sketch;
@@ -42,6 +43,8 @@ impl Margin {
 
 /// Bounds that are further apart than this part of the value hide its leading digits.
 const RELATIVE_WIDTH: f64 = 1e-6;
+/// A few seconds.
+const WORK_FOR_LEADING_DIGITS: usize = 2_000_000_000;
 
 pub(crate) struct Enclosure {
     sides: [Side; 2],
@@ -51,8 +54,10 @@ pub(crate) struct Enclosure {
 
 impl Enclosure {
     /// `None` if doubles cannot hold the values, or if no correction passes the check.
-    pub fn new(objective: &Objective<'_>, meter: &mut Meter) -> Result<Option<Self>, Limit> {
-        let quick = Self::by(Iteration::Krylov, objective, meter)?;
+    pub fn new(objective: &Objective<'_>, budget: &Budget) -> Result<Option<Self>, Limit> {
+        let quick = Self::by(Iteration::Krylov, objective, &mut budget.meter())?;
+        let is_enough = quick.holds() && is_tight(&quick.of_start());
+        let meter = &mut budget.rationed(if is_enough { WORK_FOR_LEADING_DIGITS } else { usize::MAX }).meter();
         let best = match quick.is_rough && !quick.has_leading_digits() {
             true => Self::by(Iteration::Sweeps, objective, meter).ok().filter(Self::holds).unwrap_or(quick),
             false => quick,
@@ -178,11 +183,13 @@ impl Cycle {
             targets.fold(self.x[node].abs(), f64::max)
         };
         let at = |node: usize| {
-            let push = match margin {
-                Margin::Local(part) => part * nearby(node),
-                Margin::Global(part) => part * greatest,
-            };
-            push + 1e-6 * advantages[self.guess.policy[node] as usize].abs() + 1e9 * TINY
+            // The correction is about as large as the advantage that it makes up for, and has its own error.
+            let advantage = advantages[self.guess.policy[node] as usize].abs();
+            1e9 * TINY
+                + match margin {
+                    Margin::Local(part) => part * nearby(node) + (1e16 * part).min(1e-6) * advantage,
+                    Margin::Global(part) => part * greatest + 1e-6 * advantage,
+                }
         };
         (0..self.x.len()).map(at).collect()
     }

@@ -6,8 +6,9 @@
 use crate::budget::Meter;
 use crate::model::{ActionId, START, State};
 use crate::objective::Objective;
-use crate::ratio::{Payoff, Ratio};
+use crate::ratio::Payoff;
 use crate::rounding::{HUGE, Rounding, TINY};
+use crate::weights::Weight;
 
 /// Sweeps over one cyclic component before the next has its turn.
 const SWEEPS: usize = 16;
@@ -17,21 +18,19 @@ pub(crate) fn bound(objective: &Objective<'_>, meter: &mut Meter) -> Payoff {
     let (model, components) = (objective.model, &objective.structure.components);
     let outwards = if objective.optimistic { 1.0 } else { -1.0 };
     let float = |payoff: Payoff| to_float(&payoff, outwards);
-    let cost = |cost: &Ratio| float(objective.oriented(Payoff::Finite(cost.clone())));
+    let rounded = |weight: &Weight| Rounded {
+        probability: weight.estimate,
+        cost: if objective.has_costs() { float(objective.oriented(Payoff::Finite(weight.cost.clone()))) } else { 0.0 },
+    };
     let mut iteration = Iteration {
         objective,
         outwards,
         values: vec![f64::NAN; model.state_count()],
-        costs: model
-            .weights
-            .all()
-            .iter()
-            .map(|weight| if objective.has_costs() { cost(&weight.cost) } else { 0.0 })
-            .collect(),
+        weights: model.weights.all().iter().map(rounded).collect(),
         staying: objective.ends.list.iter().map(|end| float(objective.staying(end))).collect(),
     };
     // No run pays beyond the outermost payoff, unless costs lead that way.
-    let mut outermost = if iteration.costs.iter().any(|cost| cost * outwards > 0.0) {
+    let mut outermost = if iteration.weights.iter().any(|weight| weight.cost * outwards > 0.0) {
         outwards * f64::INFINITY
     } else {
         -outwards * f64::INFINITY
@@ -64,12 +63,19 @@ fn to_float(payoff: &Payoff, outwards: f64) -> f64 {
     outwards * if rounded > HUGE { f64::INFINITY } else { rounded.max(-HUGE) }
 }
 
+/// What a sweep needs of a weight, in a table that stays in the cache.
+#[derive(Clone, Copy)]
+struct Rounded {
+    probability: f64,
+    cost: f64,
+}
+
 struct Iteration<'a> {
     objective: &'a Objective<'a>,
     /// 1 for an upper bound, -1 for a lower one.
     outwards: f64,
     values: Vec<f64>,
-    costs: Vec<f64>,
+    weights: Vec<Rounded>,
     staying: Vec<f64>,
 }
 
@@ -119,8 +125,9 @@ impl Iteration<'_> {
         let first = self.values[edges[0].target as usize];
         let (mut sum, mut size, mut all_alike) = (0.0, 0.0, true);
         for edge in edges {
-            let (value, cost) = (self.values[edge.target as usize], self.costs[edge.weight as usize]);
-            let term = model.weights[edge.weight].estimate * value;
+            let (value, Rounded { probability, cost }) =
+                (self.values[edge.target as usize], self.weights[edge.weight as usize]);
+            let term = probability * value;
             sum += term + cost;
             size += term.abs() + cost.abs() + TINY * (1.0 + value.abs());
             all_alike &= value == first && cost == 0.0;

@@ -3,7 +3,7 @@
 //! Choices are made at random. So without any this bounds the probability of each end from below,
 //! and with them it tells which ends are likely.
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Meter};
 use crate::model::{Kind, Model, START, State};
 use crate::ratio::Ratio;
 use crate::rounding::{Rounding, TINY};
@@ -21,6 +21,8 @@ const SWEEPS_BEFORE_SOLVING: usize = 24;
 pub struct Masses {
     /// What has arrived in each state and has not been passed on.
     held: Vec<f64>,
+    /// The probability of each weight.
+    estimates: Vec<f64>,
     /// At least this much ends in an explored state or stays among them for ever.
     settled: f64,
     /// About this much arrives in unexplored states.
@@ -31,9 +33,14 @@ impl Masses {
     /// Goes round each cycle at most `sweeps` times. Stopping early only lowers the masses.
     pub fn new(model: &Model, structure: &Structure, sweeps: usize, budget: &Budget) -> Self {
         let mut meter = budget.share(0.5).meter();
-        let mut masses = Masses { held: vec![0.0; model.state_count()], settled: 0.0, unexplored: 0.0 };
-        masses.held[START as usize] = 1.0;
         let (estimates, mut nodes) = (model.weights.estimates(), Vec::new());
+        let mut masses = Masses {
+            estimates: estimates.to_vec(),
+            held: vec![0.0; model.state_count()],
+            settled: 0.0,
+            unexplored: 0.0,
+        };
+        masses.held[START as usize] = 1.0;
         for component in (0..structure.components.count()).rev() {
             let states = structure.components.members(component);
             let arrived = masses.mass(states);
@@ -47,10 +54,7 @@ impl Masses {
                 for sweep in 0..sweeps {
                     if sweep == SWEEPS_BEFORE_SOLVING && !structure.has_choices && !structure.has_frontier {
                         let chain = Sketch::of_chain(model, &structure.components, component, &mut nodes);
-                        let entering: Vec<f64> = states.iter().map(|&state| masses.held[state as usize]).collect();
-                        let chain = Sketch { estimates: estimates.clone(), ..chain };
-                        if let Ok(Some(visits)) = visits::at_least(&chain, &entering, &mut meter) {
-                            masses.drain(model, states, &visits);
+                        if masses.drain(model, states, Sketch { estimates: estimates.clone(), ..chain }, &mut meter) {
                             break;
                         }
                     }
@@ -82,10 +86,13 @@ impl Masses {
         [least, Ratio::ONE - exactly(self.settled) + own]
     }
 
-    /// Empties a cycle, whose states are still to be visited at least so often.
-    fn drain(&mut self, model: &Model, states: &[State], visits: &[f64]) {
-        states.iter().zip(visits).for_each(|(&state, &visits)| self.send(model, state, visits));
+    /// Empties a cycle at once, and tells whether it could.
+    fn drain(&mut self, model: &Model, states: &[State], chain: Sketch, meter: &mut Meter) -> bool {
+        let entering: Vec<f64> = states.iter().map(|&state| self.held[state as usize]).collect();
+        let Ok(Some(visits)) = visits::at_least(&chain, &entering, meter) else { return false };
+        states.iter().zip(visits).for_each(|(&state, visits)| self.send(model, state, visits));
         states.iter().for_each(|&state| self.held[state as usize] = 0.0);
+        true
     }
 
     /// Returns the work done.
@@ -98,7 +105,7 @@ impl Masses {
     fn send(&mut self, model: &Model, state: State, mass: f64) {
         let share = mass / model.actions(state).len() as f64 * SHRINK;
         for edge in model.edges_from(state) {
-            let mass = share * model.weights[edge.weight].estimate;
+            let mass = share * self.estimates[edge.weight as usize];
             if mass > TINY {
                 self.held[edge.target as usize] = Rounding::Down.add(self.held[edge.target as usize], mass);
             }

@@ -1,7 +1,7 @@
 //! Tells early, and without a clock, that a fraction would be too long or too slow to wait for.
 //!
-//! The yardstick is what a fast machine does within the default limits, with room to spare. A wrong
-//! guess here costs time or a fraction, never soundness.
+//! The yardstick is what elimination state by state and lifting do within the default limits: whatever those reach
+//! stays exact. A wrong guess here costs time or a fraction, never soundness.
 
 use dashu_base::BitTest;
 
@@ -11,7 +11,6 @@ use crate::graph::Reverse;
 use crate::model::{Edge, State};
 use crate::objective::Objective;
 use crate::ratio::Payoff;
-use crate::system::System;
 
 /// What solving ends with when it forgoes a fraction.
 pub const OUT_OF_REACH: Limit = Limit::Patience;
@@ -24,6 +23,10 @@ const MAX_LIFTING_WORK: f64 = 1.5e10;
 /// The same for the cycles that lead to one, if their values were no longer than its own. They nearly always are.
 const MAX_CYCLES_WORK: f64 = 6e9;
 const MAX_ELIMINATION_WORK: usize = 1_200_000_000;
+/// Where only an answer that is short by luck could be had.
+const MAX_ELIMINATION_WORK_FOR_SHORT_ANSWER: usize = 600_000_000;
+/// Among more denominators than this, an answer is short only if nearly all cancel.
+const MAX_REGULAR_SCALES: usize = 1000;
 /// Probabilities with thousands of denominators seldom give a short answer, and make each step slow.
 /// Past this many denominators times edges, only a chain that is cheap to eliminate is tried.
 const MAX_IRREGULARITY: usize = 260_000_000;
@@ -47,12 +50,16 @@ pub(crate) enum Reach {
 }
 
 impl Reach {
-    pub fn max_elimination_work(self, system: &System) -> usize {
-        let edges = system.graph().edges.len();
-        match self {
-            Reach::Unlimited => usize::MAX,
-            Reach::Limited if system.scales.len().saturating_mul(edges) <= MAX_IRREGULARITY => MAX_ELIMINATION_WORK,
-            Reach::Limited => CHEAP_ELIMINATION_PER_EDGE * edges,
+    pub fn max_elimination_work(self, equations: &Equations<'_>) -> usize {
+        let edges = equations.system.graph().edges.len();
+        if self == Reach::Unlimited {
+            usize::MAX
+        } else if equations.system.scales.len().saturating_mul(edges) > MAX_IRREGULARITY {
+            CHEAP_ELIMINATION_PER_EDGE * edges
+        } else if generic_rounds(equations) > affordable_rounds(equations, 0) {
+            MAX_ELIMINATION_WORK_FOR_SHORT_ANSWER
+        } else {
+            MAX_ELIMINATION_WORK
         }
     }
 
@@ -65,20 +72,30 @@ impl Reach {
         if self == Reach::Unlimited {
             return usize::MAX;
         }
-        let system = equations.system;
-        let (nodes, is_irregular) = (system.node_count() as f64, system.scales.len() > 1000);
-        let rounds_for = |bits: f64| (2.0 * bits + equations.constant_bits() as f64) / 62.0 + 2.0;
-        // For each node the work is `rounds · (rounds + per_round)`, and the memory four words a round.
-        let per_round = 250.0 + 10.0 * solving_work as f64 / nodes;
-        let affordable = (MAX_LIFTING_WORK / nodes + per_round * per_round / 4.0).sqrt() - per_round / 2.0;
-        let mut rounds = affordable.min(MAX_BYTES / 32.0 / nodes);
-        if rounds_for(GENERIC_PART * nodes * system.mean_scale_bits) > rounds {
+        let (system, mut rounds) = (equations.system, affordable_rounds(equations, solving_work));
+        if generic_rounds(equations) > rounds {
             let depth = Reverse::new(system.graph()).depth(|action| system.sketch.leaks[action] > 0.0);
-            let bits_per_step = if is_irregular { 2 } else { system.max_scale_bits };
-            rounds = rounds.min(rounds_for(SHORT_BITS + 2.0 * (depth * bits_per_step) as f64));
+            let bits_per_step = if system.scales.len() > MAX_REGULAR_SCALES { 2 } else { system.max_scale_bits };
+            rounds = rounds.min(rounds_for(equations, SHORT_BITS + 2.0 * (depth * bits_per_step) as f64));
         }
         rounds as usize + 2
     }
+}
+
+/// For an answer whose denominator has so many bits.
+fn rounds_for(equations: &Equations<'_>, bits: f64) -> f64 {
+    (2.0 * bits + equations.constant_bits() as f64) / 62.0 + 2.0
+}
+
+fn generic_rounds(equations: &Equations<'_>) -> f64 {
+    rounds_for(equations, GENERIC_PART * equations.policy.len() as f64 * equations.system.mean_scale_bits)
+}
+
+/// For each node the work is `rounds · (rounds + per_round)`, and the memory four words a round.
+fn affordable_rounds(equations: &Equations<'_>, solving_work: usize) -> f64 {
+    let nodes = equations.policy.len() as f64;
+    let per_round = 250.0 + 10.0 * solving_work as f64 / nodes;
+    ((MAX_LIFTING_WORK / nodes + per_round * per_round / 4.0).sqrt() - per_round / 2.0).min(MAX_BYTES / 32.0 / nodes)
 }
 
 /// What solving has taken so far.

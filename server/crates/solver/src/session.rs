@@ -18,6 +18,8 @@ const PARALLEL_EDGES: usize = 1500;
 /// The work within which a fraction counts as coming at once, and then some for each edge.
 const PROMPT_WORK: usize = 30_000_000;
 const PROMPT_WORK_PER_EDGE: usize = 300;
+/// Of the time that is left, what tight bounds may take. Where they are slow, a fraction is slower.
+const DOUBLES_SHARE: f64 = 0.8;
 
 /// A model, ready to be asked, with the time that answers may take.
 pub struct Session<'a> {
@@ -100,7 +102,7 @@ impl<'a> Session<'a> {
     /// bounds whatever becomes of it.
     fn of_whole_model(&self, objective: &Objective<'_>) -> Option<[Payoff; 2]> {
         let Some((exact, solver)) = self.exact.as_ref().zip(self.solver()) else {
-            return Enclosure::new(objective, &mut self.budget.share(0.5).meter()).ok()?.map(|found| found.of_start());
+            return Enclosure::new(objective, &self.budget.share(DOUBLES_SHARE)).ok()?.map(|found| found.of_start());
         };
         let mut start = ValueOfStart::new(objective, solver);
         let ration = PROMPT_WORK + PROMPT_WORK_PER_EDGE * self.model.edges.len();
@@ -108,7 +110,7 @@ impl<'a> Session<'a> {
             Ok(value) => return Some(exactly(value)),
             Err(limit) => limit,
         };
-        let enclosure = Enclosure::new(objective, &mut self.budget.share(0.5).aside().meter()).ok().flatten();
+        let enclosure = Enclosure::new(objective, &self.budget.share(DOUBLES_SHARE).aside()).ok().flatten();
         let bounds = enclosure.as_ref().map(Enclosure::of_start);
         let enough = enclosure.filter(|found| exact.forgoes_long_fractions() && is_tight(&found.of_start()));
         if bounds.as_ref().is_some_and(|[lower, upper]| lower == upper) || enough.is_some() && stop == OUT_OF_REACH {

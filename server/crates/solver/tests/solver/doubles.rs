@@ -1,3 +1,4 @@
+use pomlin_solver::masses::Masses;
 use pomlin_solver::model::State;
 use pomlin_solver::ratio::{Payoff, Ratio};
 use pomlin_solver::{Goal, Session};
@@ -91,5 +92,29 @@ fn a_fraction_is_forgone_only_if_it_is_out_of_reach() {
         let bounds = game.bounds(&session, Goal::Max, false);
         assert_eq!(bounds[0] == bounds[1], is_exact);
         assert!(width(&bounds) < 1e-11 && session.interrupted.get().is_none());
+    }
+}
+
+#[test]
+fn masses_of_a_slow_cycle_hold_the_exact_probabilities() {
+    for seed in seeds(100) {
+        let random = &mut fastrand::Rng::with_seed(seed);
+        let inner = random.usize(2..12);
+        let mut rows = Vec::new();
+        for _ in 0..inner {
+            let leaving = Ratio::ONE / Ratio::from(random.u32(300..3000));
+            let staying =
+                random_targets(random, inner).into_iter().map(|(to, chance)| (to, chance * (Ratio::ONE - &leaving)));
+            let targets = staying.chain([(inner + random.usize(..2), leaving.clone())]);
+            rows.push(any([Action {
+                targets: targets.map(|(state, chance)| (state as State, chance)).collect(),
+                ..to(0)
+            }]));
+        }
+        let game = Game::new([rows, vec![end("1"), end("0")]].concat());
+        // So few sweeps alone would leave most of the mass inside.
+        let bounds =
+            Masses::new(&game.model, &game.structure, 30, &budget()).bounds(&[inner as State]).map(Payoff::Finite);
+        assert!(holds(&bounds, &game.span(false)[0]) && width(&bounds) < 1e-10, "seed {seed}: {bounds:?}");
     }
 }

@@ -67,3 +67,20 @@ fn a_value_that_grows_on_a_line_stays_exact() {
     let moves = vec![step(&[(0, "1/3"), (1, "2/3")], "3"), step(&[(0, "1/3"), (1, "2/3")], "0")];
     assert_eq!(for_ages(moves, &["0", "0"]), ["1000000000002", "1000000000002"].map(ratio));
 }
+
+#[test]
+fn a_counter_with_many_values_is_stepped_in_words() {
+    let (count, up) = (301, |heads: usize| step(&[(heads, "1/2"), ((heads + 1).min(301), "1/2")], "0"));
+    let entry = vec![Move { targets: vec![(0, Ratio::ONE)], reward: Ratio::ZERO }];
+    let rounds = Rounds { entry, moves: (0..=301).map(up).collect(), count };
+    // By symmetry most flips are heads half of the time. The slack keeps the answer from being exact.
+    let most = |heads| {
+        [
+            Ratio::from(u8::from(heads > 150)),
+            Ratio::from(u8::from(heads > 150)) + Ratio::ONE / Ratio::from(2u8).pow(100),
+        ]
+    };
+    let last: Vec<[Ratio; 2]> = (0..=301).map(most).collect();
+    let [lower, upper] = rounds.bounds(&last, Goal::Max, &mut budget().meter()).expect("there is time");
+    assert!(lower < ratio("1/2") && ratio("1/2") < upper && (upper - lower).to_f64().value() < 1e-15);
+}
