@@ -7,13 +7,15 @@ use crate::compile::flow::Instruction;
 use crate::compile::term::{Slot, Term};
 use crate::explore::Explorer;
 use crate::model::{EVENT, Kind, State};
-use crate::{ratio, word};
+use crate::ratio::{self, Ratio};
+use crate::word;
 
 /// The states looked at in each stage.
 const SAMPLES: usize = 200;
 /// A smaller variable is not yet taken for a counter, however fast it grows.
 const LARGE: u64 = 16;
-/// The size of a fraction or a huge integer is this plus its length.
+/// A longer number, in bits, has the size [`NOT_SMALL`] plus its length. A shorter fraction has that of its integer part.
+const SHORT: usize = 24;
 const NOT_SMALL: u64 = 1 << 62;
 /// A model whose counters share out more than this is too large to finish, even if it is finite.
 const MAX_STOCK: u64 = 4_000;
@@ -90,7 +92,7 @@ impl Growth {
                 let size = match word::as_small(value) {
                     _ if record.is_channel => channel::messages(&memory.values.number(value)).len() as u64,
                     Some(integer) => integer.unsigned_abs(),
-                    None => NOT_SMALL + ratio::bits(&memory.values.ratio(value)) as u64,
+                    None => size_of_fraction(&memory.values.ratio(value)),
                 };
                 record.peak = record.peak.max(size);
             }
@@ -130,6 +132,13 @@ impl Growth {
             record.is_channel || record.peak >= NOT_SMALL || !explorer.code.ranges().ever[record.slot].is_bounded()
         };
         self.slots.iter().filter(move |record| record.streak >= streak && record.peak >= peak).filter(may_be_endless)
+    }
+}
+
+fn size_of_fraction(value: &Ratio) -> u64 {
+    match ratio::bits(value) {
+        ..=SHORT => value.to_f64().value().abs() as u64,
+        bits => NOT_SMALL + bits as u64,
     }
 }
 

@@ -153,6 +153,8 @@ pub(super) enum Tally {
     Capped(Number),
     /// The mean that is asked for is this much more for each unit added.
     Paid(Number),
+    /// Each of its values is a state.
+    Carried,
 }
 
 impl Counted {

@@ -9,7 +9,8 @@
 //!
 //! **Without it.** In `for i in 1..N { x ~ flip(1 / i) }` no two rounds have one summary.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::RangeInclusive;
 
 use num_traits::{One, Signed, Zero};
 use pomlin_program::ir::{Fate, Number, Procedure, Quantity};
@@ -17,7 +18,7 @@ use pomlin_program::ir::{Fate, Number, Procedure, Quantity};
 use super::counted::{self, Counted, Tally};
 use super::fold::Problem;
 use super::footprint::{Cell, Cells};
-use super::region::Region;
+use super::region::{Output, Region};
 use super::summary::{Allowance, Asker, Detail, Solved, Summary};
 use crate::answer::Reason;
 use crate::figure::{Span, Value};
@@ -26,12 +27,20 @@ use crate::ratio::{Extended, Payoff, Ratio, from_number};
 use crate::solve::Goal;
 use crate::solve::rounds::{Move, Rounds};
 
-const MAX_STATES: usize = 160;
+/// The most values of the carried cells that the body reads, each of which has a summary.
+const MAX_STARTS: usize = 160;
+/// The same with the counters that it only adds to.
+const MAX_STATES: usize = 25_000;
+/// A counter with no cap is carried through so many rounds. Fewer are cheap to explore, and more give too many states.
+const ROUNDS_WITHOUT_CAP: RangeInclusive<u64> = 500..=12_000;
 
 pub(super) fn solve(asker: &Asker<'_>, problem: &Problem) -> Option<Solved> {
     let counted = counted::find(problem)?;
     let mut transfer = Transfer::new(asker, &counted);
-    let rounds = transfer.rounds()?;
+    let rounds = transfer.rounds().or_else(|| {
+        transfer = Transfer::new(asker, &counted).without_cap()?;
+        transfer.rounds()
+    })?;
     let spans: Vec<Span> = transfer.states.iter().map(|state| transfer.afterwards(state)).collect::<Option<_>>()?;
     let forgoes = asker.task.methods.has(Method::Doubles) && !asker.task.waits_for_fractions;
     let value = |goal, side: fn(&Span) -> &Value| {
@@ -97,6 +106,17 @@ impl<'a> Transfer<'a> {
         }
     }
 
+    /// The same with its one counter carried as it is, which may then fall, and be read in any way afterwards.
+    fn without_cap(mut self) -> Option<Self> {
+        let is_open = |(output, tally): &(&Output, &mut Option<Tally>)| {
+            output.is_counter && !matches!(tally, Some(Tally::Paid(_)))
+        };
+        let mut open: Vec<_> = self.body.outputs.iter().zip(&mut self.tallies).filter(is_open).collect();
+        let [(_, tally)] = &mut open[..] else { return None };
+        **tally = Some(Tally::Carried);
+        ROUNDS_WITHOUT_CAP.contains(&self.counted.count).then_some(self)
+    }
+
     fn procedure(&self) -> &'a Procedure {
         &self.counted.rest.procedure
     }
@@ -110,12 +130,25 @@ impl<'a> Transfer<'a> {
     fn rounds(&mut self) -> Option<Rounds> {
         let first: Vec<Number> = self.carried.iter().map(|cell| cell.first_value(self.procedure())).collect();
         let entry = self.moves(&first, false)?;
-        let mut moves = Vec::new();
+        let (mut moves, mut starts) = (Vec::new(), BTreeSet::new());
+        // The states come in the order of the first round that can start in them.
+        let (mut round, mut next_round) = (0, self.states.len());
         while let Some(state) = self.states.get(moves.len()).cloned() {
+            if moves.len() == next_round {
+                (round, next_round) = (round + 1, self.states.len());
+            }
             moves.push(match state {
-                _ if self.states.len() > MAX_STATES => return None,
-                State::Going(values) => self.moves(&values, true)?,
-                _ if self.pays() => return None,
+                _ if self.states.len() > MAX_STATES || starts.len() > MAX_STARTS => return None,
+                State::Going(values) if round < self.counted.count => {
+                    let read = self
+                        .carried
+                        .iter()
+                        .zip(&values)
+                        .filter(|(cell, _)| self.body.inputs.binary_search(cell).is_ok());
+                    starts.insert(read.map(|(_, value)| value.clone()).collect::<Vec<_>>());
+                    self.moves(&values, true)?
+                }
+                State::Fated | State::Lost if self.pays() => return None,
                 _ => vec![Move { targets: vec![(moves.len(), Ratio::ONE)], reward: Ratio::ZERO }],
             });
         }
@@ -158,7 +191,7 @@ impl<'a> Transfer<'a> {
         for (place, (output, result)) in outputs.iter().zip(outcome).enumerate() {
             let value = &mut values[self.carried.binary_search(&output.cell).ok()?];
             match self.tallies.get(place).filter(|_| is_round && output.is_counter && !result.is_zero()) {
-                None => *value = output.after(value, result),
+                None | Some(Some(Tally::Carried)) => *value = output.after(value, result),
                 Some(Some(Tally::Paid(factor))) => paid += factor * result,
                 Some(Some(Tally::Capped(cap))) if result.is_positive() => *value = (&*value + result).min(cap.clone()),
                 Some(_) => return None,

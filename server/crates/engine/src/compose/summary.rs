@@ -13,7 +13,7 @@ use crate::budget::Budget;
 use crate::convex::{self, Polytope};
 use crate::figure::{CLOSE, Span};
 use crate::options::{Method, Methods};
-use crate::ratio::Extended;
+use crate::ratio::{self, Extended, Payoff};
 use crate::run::Run;
 use crate::task::{Knowledge, Moment, Task};
 use crate::text;
@@ -24,6 +24,8 @@ const MAX_UNIFORM_OUTCOMES: usize = 32;
 /// So is each outcome whose chance is rounded, and the methods must answer it, or a model of so many states.
 const MAX_ROUNDED_OUTCOMES: usize = 8;
 const MAX_ROUNDED_STATES: usize = 100_000;
+/// An exact chance is not rounded unless it is longer than this, since exploring may give an exact figure.
+const MAX_KEPT_BITS: usize = 100_000;
 /// The cache is emptied when it holds about this many bytes.
 const MAX_CACHED_BYTES: usize = 32 << 20;
 
@@ -230,7 +232,13 @@ impl Asker<'_> {
             let found =
                 Asker { budget: &budget, ..*self }.solve(procedure, &chance_of(procedure, outcome), self.task.methods);
             let hull = Some(found.spans.ok()?.all.hull()).filter(|hull| hull.is_within(CLOSE))?;
-            if let Extended::Finite(least) = hull.lower { Some(least) } else { None }
+            let [Payoff::Finite(least), _] = hull.ends() else { return None };
+            let is_hopeless = ratio::bits(&least) > MAX_KEPT_BITS;
+            let least = Payoff::Finite(least);
+            match if is_hopeless { least.rounded_down() } else { least }.to_extended() {
+                Extended::Finite(least) => Some(least),
+                _ => None,
+            }
         };
         let chances = outcomes.iter().map(least).collect::<Option<_>>()?;
         Some(Summary { outcomes, vertices: vec![Vertex { chances, fated: Number::zero(), ticks: Number::zero() }] })

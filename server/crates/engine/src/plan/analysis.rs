@@ -7,8 +7,9 @@
 use pomlin_program::ir::{Fate, Schedulers};
 
 use super::observation::Observation;
+use super::order::{self, Depth};
 use super::survey::Survey;
-use super::{distribution, exploring, order, profile};
+use super::{distribution, exploring, profile};
 use crate::answer::Overview;
 use crate::ask::blueprint::Blueprint;
 use crate::ask::rewards;
@@ -74,8 +75,16 @@ fn explore(survey: &mut Survey<'_>, budget: &Budget) -> Option<Incomplete> {
     if is_large || result.is_err() && survey.was_helped() {
         let procedure = survey.task.run.procedure;
         let observation = Observation::at_end(procedure, &procedure.outcome);
-        distribution::by_methods(&mut survey.table.listing, &observation, &survey.task, &budget.share(0.5));
+        distribution::by_methods(
+            &mut survey.table.listing,
+            &observation,
+            &survey.task,
+            Depth::Full,
+            &budget.share(0.5),
+        );
         if survey.lacks_only_table() && survey.table.listing.is_final() {
+            // Only the program's own states tell which races are to blame.
+            survey.table.question.blame = false;
             return survey.shortfall();
         }
     }
@@ -86,11 +95,11 @@ fn explore(survey: &mut Survey<'_>, budget: &Budget) -> Option<Incomplete> {
         && goes_on
     {
         survey.report(stop.clone());
-        let (question, is_for_table) = (survey.table.question.clone(), survey.lacks_only_table());
-        let mut rest = |budget: &Budget| blueprint.pursue(&mut main, Extent::WHOLE, survey, budget);
+        let (task, question, is_for_table) = (survey.task, survey.table.question.clone(), survey.lacks_only_table());
+        let mut rest = |extent| blueprint.pursue(&mut main, extent, survey, budget);
         result = match is_large {
-            true => distribution::if_worth_it(blueprint.run, &question, is_for_table, budget, &mut rest),
-            false => rest(budget),
+            true => distribution::if_worth_it(&task, &question, is_for_table, budget, &mut rest),
+            false => rest(Extent::WHOLE),
         };
     }
     result.err().or(survey.shortfall())

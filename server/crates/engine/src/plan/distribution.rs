@@ -5,6 +5,8 @@
 //! 3. Each row as a measure of its own.
 //! 4. The rest of the first model, unless random runs show that the outcomes are far too many.
 
+use pomlin_program::ir::Schedulers;
+
 use super::listing::Listing;
 use super::observation::Observation;
 use super::order::Depth;
@@ -14,14 +16,19 @@ use crate::ask::study::{Extent, is_unfinished};
 use crate::budget::{Budget, Limit};
 use crate::compile::Question;
 use crate::compose;
-use crate::limits::MAX_OUTCOMES;
 use crate::options::Methods;
 use crate::report::Incomplete;
 use crate::run::Run;
 use crate::task::Task;
+use crate::text;
 
 /// No time limit is enough for a model that has so many outcomes.
 const COUNTLESS: usize = 10_000_000;
+/// With a scheduler each row takes a solution of its own, so none is enough for so many rows of a model that is larger than this.
+const MANY_SCHEDULED: usize = 1_000;
+const STATES_FOR_MANY: usize = 600_000;
+/// The states that the rows of a table which nobody asked for may take together.
+const STATES_FOR_BRIEF_ROWS: usize = 300_000;
 
 pub(super) struct Distribution {
     pub listing: Listing,
@@ -37,14 +44,14 @@ pub(super) fn of(observation: &Observation, task: &Task<'_>, depth: Depth, budge
     let mut listing = seen(observation, &table.listing);
     let is_large = result.is_err() && task.methods != Methods::NONE && !inquiry.seems_endless();
     if is_large {
-        by_methods(&mut listing, observation, task, &budget.share(0.7));
+        by_methods(&mut listing, observation, task, depth, &budget.share(0.7));
         result = result.or_else(|stop| if listing.is_final() { Ok(()) } else { Err(stop) });
     }
     if depth == Depth::Full && is_unfinished(&result) {
-        let mut rest = |budget: &Budget| blueprint.pursue(&mut inquiry, Extent::WHOLE, &mut table, budget);
+        let mut rest = |extent| blueprint.pursue(&mut inquiry, extent, &mut table, budget);
         result = match is_large {
-            true => if_worth_it(blueprint.run, &observation.question(), true, budget, &mut rest),
-            false => rest(budget),
+            true => if_worth_it(&observation.on(task), &observation.question(), true, budget, &mut rest),
+            false => rest(Extent::WHOLE),
         };
         listing.absorb(seen(observation, &table.listing));
     }
@@ -52,7 +59,13 @@ pub(super) fn of(observation: &Observation, task: &Task<'_>, depth: Depth, budge
 }
 
 /// Steps 2 and 3.
-pub(super) fn by_methods(listing: &mut Listing, observation: &Observation, task: &Task<'_>, budget: &Budget) {
+pub(super) fn by_methods(
+    listing: &mut Listing,
+    observation: &Observation,
+    task: &Task<'_>,
+    depth: Depth,
+    budget: &Budget,
+) {
     let stopped = observation.stopped();
     let observation = stopped.as_ref().unwrap_or(observation);
     if !observation.is_watched()
@@ -66,24 +79,30 @@ pub(super) fn by_methods(listing: &mut Listing, observation: &Observation, task:
         listing.absorb(seen(observation, &table.listing));
     }
     if !listing.is_final() {
-        rows::measure(listing, observation, task, budget);
+        let states = if depth == Depth::Brief { STATES_FOR_BRIEF_ROWS } else { usize::MAX };
+        rows::measure(listing, observation, task, states, budget);
     }
 }
 
-/// Step 4. If only the table is at stake, one that could list just a part of the outcomes gets as long as an endless model.
+/// Step 4. `is_for_table` if no other figure waits for the model.
 pub(super) fn if_worth_it(
-    run: Run<'_>,
+    task: &Task<'_>,
     question: &Question<'_>,
     is_for_table: bool,
     budget: &Budget,
-    explore: &mut dyn FnMut(&Budget) -> Result<(), Incomplete>,
+    explore: &mut dyn FnMut(Extent) -> Result<(), Incomplete>,
 ) -> Result<(), Incomplete> {
-    let too_many = Incomplete { limit: Limit::Outcomes, growing: None };
-    match guesses::outcome_count(run, question, &budget.share(0.2)) {
-        COUNTLESS.. => Err(too_many),
-        count if count > MAX_OUTCOMES && is_for_table => explore(&budget.impatient())
-            .map_err(|stop| if stop.limit == Limit::Time && budget.check().is_ok() { too_many } else { stop }),
-        _ => explore(budget),
+    let orders_threads = |kind: &_| text::is_parallel(kind) && task.class != Some(Schedulers::Uniform);
+    let is_scheduled = text::has(&task.run.procedure.body, |kind| text::is_choice(kind) || orders_threads(kind));
+    match guesses::outcome_count(task.run, question, &budget.share(0.2)) {
+        COUNTLESS.. => Err(Incomplete { limit: Limit::Outcomes, growing: None }),
+        MANY_SCHEDULED.. if is_scheduled && is_for_table && budget.has_patience_limit() => {
+            explore(Extent { states: STATES_FOR_MANY, ..Extent::WHOLE }).map_err(|stop| match stop.limit {
+                Limit::InProgress => Incomplete { limit: Limit::Patience, ..stop },
+                _ => stop,
+            })
+        }
+        _ => explore(Extent::WHOLE),
     }
 }
 

@@ -1,6 +1,6 @@
 //! What stands in for a table that is out of reach: each variable by itself, single cells of arrays, and last estimates.
 
-use pomlin_program::ir::VariableId;
+use pomlin_program::ir::{BinaryOperator, Expr, Place, Quantifier, Quantity, Role, Variable, VariableId};
 
 use super::distribution;
 use super::listing::Listing;
@@ -9,6 +9,8 @@ use super::order::Depth;
 use crate::answer::{Marginal, Profile};
 use crate::budget::Budget;
 use crate::options::Method;
+use crate::quotient;
+use crate::run::Run;
 use crate::simulate::estimate;
 use crate::task::Task;
 
@@ -41,7 +43,7 @@ pub(super) fn of_outcome(task: &Task<'_>, budget: &Budget) -> (Vec<Marginal>, Ve
 
 pub(super) fn of_cells_at_end(task: &Task<'_>, array: VariableId, budget: &Budget) -> Vec<Profile> {
     let observe = |cell| Observation::of_cell_at_end(task.run.procedure, array, cell);
-    of_cells(task, array, Vec::new(), &observe, budget)
+    of_cells(task, array, alike_at_end(task, array, budget), &observe, budget)
 }
 
 /// The first few distributions of an array's cells. Those in one of the `alike` sets are solved once.
@@ -98,4 +100,16 @@ pub(super) fn estimated(
 fn listed(variable: VariableId, listing: &Listing) -> Profile {
     let Listing { left_out, is_complete, .. } = *listing;
     Profile { variable, cells: Vec::new(), rows: listing.outcomes(), left_out, is_complete, estimates: Vec::new() }
+}
+
+/// Sets of cells that are interchangeable, and start alike.
+fn alike_at_end(task: &Task<'_>, array: VariableId, budget: &Budget) -> Vec<Vec<u32>> {
+    let mut procedure = task.run.procedure.clone();
+    let index = procedure.add_variable(Variable::hidden("cell", Role::Index));
+    let is_zero =
+        Expr::binary(BinaryOperator::Equal, Place::cell(array, Expr::Variable(index)).read(), Expr::integer(0));
+    let [from, to, body] =
+        [Expr::integer(0), Expr::integer(procedure.variable(array).cells() - 1), is_zero].map(Box::new);
+    let quantity = &Quantity::Finally(Expr::Quantified { quantifier: Quantifier::Forall, index, from, to, body });
+    quotient::alike_cells(&Task { run: Run { procedure: &procedure, ..task.run }, quantity, ..*task }, array, budget)
 }

@@ -29,13 +29,19 @@ const MAX_RANGE: f64 = 8.0;
 /// The values next to one that is less likely than this are not asked for.
 const NEGLIGIBLE: f64 = 1e-6;
 
-/// Adds to the listing as many rows as the methods settle. Random runs suggest them.
-pub(super) fn measure(listing: &mut Listing, observation: &Observation, task: &Task<'_>, budget: &Budget) {
+/// Adds to the listing as many rows as the methods settle with so many `states` in all. Random runs suggest them.
+pub(super) fn measure(
+    listing: &mut Listing,
+    observation: &Observation,
+    task: &Task<'_>,
+    states: usize,
+    budget: &Budget,
+) {
     if listing.left_out == 0
         && let Some(suggested) = suggestions(observation, task, &budget.share(0.2))
     {
         let rows: BTreeSet<Vec<Number>> = suggested.into_iter().chain(listing.rows.keys().cloned()).collect();
-        listing.absorb(Rows::new(observation).measured(rows, task, budget));
+        listing.absorb(Rows::new(observation).measured(rows, task, states, budget));
     }
 }
 
@@ -103,10 +109,17 @@ impl Rows {
     }
 
     /// The rows up to the first that is out of reach.
-    fn measured(&self, mut waiting: BTreeSet<Vec<Number>>, task: &Task<'_>, budget: &Budget) -> Listing {
-        let solve = |event: Expr| {
+    fn measured(
+        &self,
+        mut waiting: BTreeSet<Vec<Number>>,
+        task: &Task<'_>,
+        mut states: usize,
+        budget: &Budget,
+    ) -> Listing {
+        let mut solve = |event: Expr| {
             let task = Task { quantity: &self.observation.chance_of(event), ..self.observation.on(task) };
-            let known = order::solve_briefly(&task, budget);
+            let known = (states > 0).then(|| order::solve_briefly(&task, budget))?;
+            states = states.saturating_sub(known.states);
             known.spans.ok().filter(|_| known.incomplete.is_none())
         };
         let (mut listing, mut asked, mut least) = (Listing::default(), BTreeMap::new(), Ratio::ZERO);
@@ -131,7 +144,7 @@ impl Rows {
             listing.rows.extend(is_possible(&figure).then_some((row, figure)));
         }
         let listed = asked.into_values().reduce(|first, second| Expr::binary(BinaryOperator::Or, first, second));
-        let is_all = |listed: Expr| solve(listed.negation()).is_some_and(|rest| !is_possible(&rest));
+        let mut is_all = |listed: Expr| solve(listed.negation()).is_some_and(|rest| !is_possible(&rest));
         listing.is_complete = least.is_one() || waiting.is_empty() && is_all(listed.unwrap_or(Expr::integer(0)));
         listing
     }

@@ -1,3 +1,5 @@
+//! Figures that a limit cuts short, and counters without a bound.
+
 use std::time::Duration;
 
 use pomlin_engine::{

@@ -1,3 +1,5 @@
+//! Faults, deadlocks, endless runs and races, with their traces.
+
 use pomlin_engine::{Event, Hazard};
 use pomlin_program::ir::Site;
 

@@ -205,7 +205,7 @@ fn an_array_falls_back_on_its_cells_and_those_that_are_alike_are_solved_once() {
     };
     let thrown = profiles("var hit[900]; hit[0] := 1; for ball in 1..4 { hit[uniform(0, 899)] := 1 }");
     let missed = number("899/900").pow(4);
-    assert_eq!(thrown, [(1, "1: 1".into()), (6, format!("0: {missed}, 1: {}", number("1") - &missed))]);
+    assert_eq!(thrown, [(1, "1: 1".into()), (899, format!("0: {missed}, 1: {}", number("1") - &missed))]);
     let apart = profiles("var down[50]; par i in 0..49 { down[i] ~ flip(1 / (i + 2)) }");
     assert_eq!(apart[..2], [(1, "0: 1/2, 1: 1/2".into()), (1, "0: 2/3, 1: 1/3".into())]);
 }
@@ -261,4 +261,16 @@ fn counters_that_trade_one_stock_are_not_taken_for_endless() {
     let mut impatient = plain();
     impatient.options.limits.patience = Some(std::time::Duration::ZERO);
     assert_eq!(shown(&subject.answer(subject.measures().next().unwrap(), &impatient).measured.value.unwrap()), "1/2");
+}
+
+#[test]
+fn short_fractions_are_no_sign_of_an_endless_model() {
+    let subject = Subject::new(
+        "var first = -1; par me in 0..5 { var p = 1/24; while first = -1 { if flip(p) { first := me } p := min(1, 2 * p) } }
+         show P(first = 0)",
+    );
+    let mut few = plain();
+    few.options.limits.max_states = 300;
+    let stop = subject.answer(subject.measures().next().unwrap(), &few).measured.incomplete.unwrap();
+    assert_eq!((stop.limit, stop.growing), (Limit::States, None));
 }

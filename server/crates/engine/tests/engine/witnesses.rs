@@ -1,3 +1,5 @@
+//! The schedulers that `explain` shows.
+
 use num_traits::{One, Zero};
 use pomlin_engine::{Continuation, Event, Extended, Goal, Witness};
 use pomlin_program::ir::{Number, Quantity};

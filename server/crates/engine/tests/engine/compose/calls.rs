@@ -1,3 +1,5 @@
+//! Calls solved once.
+
 use pomlin_engine::Method;
 
 use super::*;

@@ -1,3 +1,5 @@
+//! Long loops.
+
 use num_traits::ToPrimitive;
 use pomlin_engine::{Extended, Method};
 
@@ -87,4 +89,11 @@ fn a_long_loop_inside_a_call_or_a_branch_gives_tight_bounds() {
     few.options.limits.max_states = 1_000;
     let [lower, .., upper] = ends(&answers(&Subject::new(&failing), &few)[0]);
     assert!((lower - (1.0 - kept) / 4.0).abs() < 1e-12 && upper >= lower, "{lower}, {upper}");
+}
+
+#[test]
+fn a_counter_with_many_values_is_stepped_through_the_rounds() {
+    let walk = "var x; for i in 1..501 { x += flip(1/2) ? 1 : -1 } show P(x > 0); show E(x * x);";
+    assert_eq!(figures(walk, Method::Summaries), ["1/2", "501"]);
+    assert_eq!(figures("var h; for i in 1..401 { h += flip(1/2) } show P(h > 200);", Method::Summaries), ["1/2"]);
 }

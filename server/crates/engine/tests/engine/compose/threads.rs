@@ -1,3 +1,5 @@
+//! Independent threads, and sums.
+
 use pomlin_engine::Method;
 
 use super::*;
