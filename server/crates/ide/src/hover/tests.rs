@@ -212,3 +212,12 @@ fn a_large_array_is_shown_by_its_cells_and_a_loose_branch_by_its_estimate() {
                    $0if full[0] { skip }";
     assert_says(probing, &["then: estimated at 0.2", "The estimate is no bound"]);
 }
+
+#[test]
+fn an_overview_with_estimates_does_not_call_itself_exact() {
+    let probing = "var full[40];\nproc $0main() { for key in 1..9 {\n\
+                   var slot ~ uniform(0, 39); full[(slot + full[slot]) % 40] := 1 } }";
+    let text = assert_says(probing, &["estimated at", "The estimate is no bound"]);
+    let footer = text.lines().last().unwrap();
+    assert!(footer.contains("bounds"), "{text}");
+}

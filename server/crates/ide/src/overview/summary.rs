@@ -96,8 +96,12 @@ impl Subject<'_> {
             class => Some(format!("{} schedulers only", class.name())),
         });
         parts.extend((!self.reports()).then(|| "analysed alone, without its callers".into()));
-        let is_exact = solved.runs.iter().all(SolvedRun::has_only_exact_figures);
-        let precision = if is_exact { "exact" } else { "exact, or within the bounds shown" };
+        let is_exact = solved.runs.iter().all(|run| run.has_only_exact_figures() && run.has_only_exact_stand_ins());
+        let precision = match solved.runs.iter().any(|run| estimates_of(&run.details.profiles).next().is_some()) {
+            true => "exact except for the estimates and bounds shown",
+            false if is_exact => "exact",
+            false => "exact, or within the bounds shown",
+        };
         let states = counted(solved.states(), "state");
         parts.push(match solved.gap() {
             None | Some(Gap::Findings) => precision.into(),

@@ -165,6 +165,13 @@ impl SolvedRun {
         self.figures().all(Spans::is_exact)
     }
 
+    /// The same for the distributions that stand in for the table of outcomes.
+    pub(crate) fn has_only_exact_stand_ins(&self) -> bool {
+        let Details { marginals, profiles, .. } = &*self.details;
+        let mut rows = marginals.iter().flat_map(|it| &it.rows).chain(profiles.iter().flat_map(|it| &it.rows));
+        rows.all(|row| row.probability.is_exact()) && profiles.iter().all(|profile| profile.estimates.is_empty())
+    }
+
     /// Every figure that has a value.
     fn figures(&self) -> impl Iterator<Item = &Spans> {
         let rows = self.analysis.outcomes.iter().map(|outcome| &outcome.probability);
