@@ -2,12 +2,14 @@
 
 use super::check::termination::Termination;
 use super::policy;
-use super::proofs::{Proofs, leading_to, prove_termination};
+use super::prefix::Prefix;
+use super::proofs::Proofs;
+use super::search;
 use super::system::System;
 use super::unfolding::{Known, Point, Unfolding};
-use crate::Limit;
-use crate::budget::Budget;
+use crate::budget::{Budget, Limit};
 use crate::figure::{Precision, Span, Value};
+use crate::model;
 use crate::ratio::{self, Extended, Payoff};
 use crate::solve::Goal;
 
@@ -47,10 +49,16 @@ pub fn is_concurrent(component: &System) -> bool {
 }
 
 impl Argument {
-    pub fn new(system: &System, termination: &Termination, fair: bool, budget: &Budget) -> Self {
+    pub fn new(
+        system: &System,
+        prefix: Option<&Prefix>,
+        termination: &Termination,
+        fair: bool,
+        budget: &Budget,
+    ) -> Self {
         let proofs = Proofs::find(system, termination, fair, &mut budget.rationed(WORK_FOR_PROOFS).meter());
-        let unfolding = Unfolding::new(system, &|point| known(&proofs, &[], fair, point));
-        let [lower, upper] = unfolding.nodes[0].known[0].clone();
+        let unfolding = Unfolding::new(system, prefix, &|point| known(&proofs, &[], fair, point));
+        let [lower, upper] = unfolding.nodes[model::START as usize].known[0].clone();
         let mut argument =
             Argument { fair, proofs, witnessed: Vec::new(), unfolding, span: Span::between(lower, upper) };
         // Whatever stops the work, the bounds so far hold.
@@ -104,8 +112,8 @@ impl Argument {
                 continue;
             }
             let meter = &mut budget.rationed(WORK_FOR_PROOFS).meter();
-            let termination = prove_termination(&system, meter)?;
-            let may_starve = leading_to(&system, termination.open(false).filter(|component| is_concurrent(component)));
+            let termination = search::termination::prove(&system, meter)?;
+            let may_starve = system.leads_into(termination.open(false).filter(|component| is_concurrent(component)));
             let proofs = Proofs::find(&system, &termination, false, meter);
             self.witnessed.push(Witnessed {
                 goal,

@@ -18,8 +18,8 @@ pub struct Legend {
 pub struct Whereabouts {
     /// Each counter, in terms of its variable.
     pub counters: Vec<Polynomial>,
-    /// The other variables that still matter.
-    pub values: Vec<(String, Ratio)>,
+    /// What holds of each other variable that still matters.
+    pub facts: Vec<String>,
     pub atoms: Vec<Atom>,
 }
 
@@ -37,7 +37,11 @@ impl Legend {
         for (monomial, factor) in terms {
             let size = factor.clone().abs();
             let number = (*monomial == Monomial::ONE || !size.is_one()).then(|| Some(size.to_string()));
-            let names = monomial.factors().map(|counter| self.names[counter].clone());
+            let power = |counter: usize| match (self.names[counter].as_ref()?, monomial.power(counter)) {
+                (name, power) if power > 2 && !name.contains('^') => Some(format!("{name}^{power}")),
+                (name, power) => Some(vec![name.as_str(); power].join(" * ")),
+            };
+            let names = (0..self.names.len()).filter(|&counter| monomial.power(counter) > 0).map(power);
             text += match (text.is_empty(), *factor < Ratio::ZERO) {
                 (true, false) => "",
                 (true, true) => "-",
@@ -47,6 +51,11 @@ impl Legend {
             text += &number.into_iter().chain(names).collect::<Option<Vec<_>>>()?.join(" * ");
         }
         Some(if text.is_empty() { "0".into() } else { text })
+    }
+
+    /// A polynomial in the counters at a location, as the program would write it.
+    pub fn write_at(&self, location: LocationId, polynomial: &Polynomial) -> Option<String> {
+        self.write(&self.in_variables(location, polynomial))
     }
 
     /// What tells the location from others, as far as the program has names for it.
@@ -59,7 +68,15 @@ impl Legend {
             let comparison = [[">=", ">"], ["<=", "<"]][usize::from(falls)][usize::from(atom.is_strict)];
             Some(format!("{} {comparison} {}", self.write(&form.varying_part())?, -form.offset()))
         };
-        let values = here.values.iter().map(|(name, value)| format!("{name} = {value}"));
-        here.atoms.iter().filter_map(inequality).chain(values).collect::<Vec<_>>().join(" and ")
+        // Of two cuts in one direction, the later is the tighter.
+        let is_tightest = |&(at, atom): &(usize, &Atom)| {
+            here.atoms[at + 1..].iter().all(|later| later.form.varying_terms() != atom.form.varying_terms())
+        };
+        let atoms = here.atoms.iter().enumerate().filter(is_tightest);
+        atoms
+            .filter_map(|(_, atom)| inequality(atom))
+            .chain(here.facts.iter().cloned())
+            .collect::<Vec<_>>()
+            .join(" and ")
     }
 }

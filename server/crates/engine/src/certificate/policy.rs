@@ -3,7 +3,6 @@
 //! A certificate for all schedulers bounds the greatest figure only from above. To bound it from below takes one
 //! scheduler that does well, and a certificate for the system that has only its moves. Any guess is sound.
 
-use super::proofs::for_ever;
 use super::system::System;
 use super::unfolding::{Unfolding, double};
 use crate::model::{ActionId, State};
@@ -20,7 +19,7 @@ pub fn guess(system: &System, unfolding: &Unfolding, goal: Goal) -> System {
     let first_value = |state: usize| match model.actions(state as State).is_empty() {
         // The frontier is taken at its best, or the scheduler would never head for what lies beyond.
         true => oriented(double(&unfolding.nodes[state].known[goal as usize][goal as usize])),
-        false => oriented(double(&for_ever(system.worth))).min(if sign > 0.0 { 0.0 } else { HUGE }),
+        false => oriented(double(&system.worth.for_ever())).min(if sign > 0.0 { 0.0 } else { HUGE }),
     };
     let costs: Vec<f64> = model.weights.all().iter().map(|weight| sign * weight.cost.to_f64().value()).collect();
     let mut values: Vec<f64> = (0..model.state_count()).map(first_value).collect();

@@ -1,15 +1,15 @@
 //! All that is proved of a system, and the bounds that it gives on the figure from any one state.
 
 use super::algebra::polynomial::Polynomial;
-use super::algebra::positivity::{greatest, is_nonnegative, least};
 use super::check::bound::Bound;
 use super::check::escape::Escape;
 use super::check::infinity::Infinity;
+use super::check::quotient::{Denominators, Quotient};
 use super::check::termination::Termination;
 use super::check::tilt::Tilt;
+use super::ranges::ranges;
 use super::search;
-use super::system::{Branch, Case, LocationId, START, Side, System, Target, Worth};
-use crate::Limit;
+use super::system::{Branch, Case, LocationId, START, Side, System, Worth};
 use crate::budget::Meter;
 use crate::ratio::{Payoff, Ratio};
 
@@ -26,21 +26,12 @@ pub struct Proofs {
     pub escape: Option<Escape>,
     /// With what is proved of the tilted system.
     tilt: Option<(Tilt, Box<Proofs>)>,
+    /// A bound on the chance of ending that shrinks more slowly than an escape's.
+    pub slow_escape: Option<Quotient>,
     pub bounds: Vec<Bound>,
+    pub quotients: Vec<Quotient>,
     /// With the side on which the mean is infinite.
     pub infinity: Option<(Side, Infinity)>,
-}
-
-pub fn prove_termination(system: &System, meter: &mut Meter) -> Result<Termination, Limit> {
-    let mut searching = meter.clone();
-    Termination::prove(system, &mut |component| search::termination::propose(component, &mut searching), meter)
-}
-
-/// Whether each location can lead to one of these end components.
-pub fn leading_to<'a>(system: &System, components: impl Iterator<Item = &'a System>) -> Vec<bool> {
-    let mut is_inside = vec![false; system.locations.len()];
-    components.flat_map(|component| &component.cases).for_each(|case| is_inside[case.source] = true);
-    system.leads_to(|case| is_inside[case.source])
 }
 
 impl Proofs {
@@ -48,7 +39,7 @@ impl Proofs {
         let mut proofs = Self::untilted(system, termination, fair, meter);
         let escape = proofs.escape.as_ref().filter(|_| system.worth == Worth::Payoff);
         proofs.tilt = escape.and_then(|escape| search::escape::tilt(system, escape)).and_then(|tilt| {
-            let termination = prove_termination(tilt.system(), meter).ok()?;
+            let termination = search::termination::prove(tilt.system(), meter).ok()?;
             // The tilted system is only a part, so it cannot tell whether an infinite mean is one-sided.
             let tilted = Proofs { infinity: None, ..Self::untilted(tilt.system(), &termination, false, meter) };
             Some((tilt, Box::new(tilted)))
@@ -57,7 +48,7 @@ impl Proofs {
     }
 
     fn untilted(system: &System, termination: &Termination, fair: bool, meter: &mut Meter) -> Self {
-        let may_go_on = leading_to(system, termination.open(fair));
+        let may_go_on = system.leads_into(termination.open(fair));
         let ranges = ranges(system, &may_go_on);
         let mut proofs = Proofs {
             worth: system.worth,
@@ -65,7 +56,9 @@ impl Proofs {
             ranges,
             escape: None,
             tilt: None,
+            slow_escape: None,
             bounds: Vec::new(),
+            quotients: Vec::new(),
             infinity: None,
         };
         if system.cases.iter().all(|case| proofs.ranges[case.source][0] >= proofs.ranges[case.source][1])
@@ -73,13 +66,17 @@ impl Proofs {
         {
             return proofs;
         }
-        if termination
-            .open(fair)
-            .any(|component| component.cases.iter().any(|case| case.region.rays().next().is_some()))
-        {
+        let open: Vec<&Case> =
+            termination.open(fair).flat_map(|component| &component.cases).map(|case| &**case).collect();
+        if open.iter().any(|case| !case.region.is_bounded()) {
             proofs.escape = search::escape::find(system, meter);
         }
-        proofs.bound_by_polynomials(system, meter);
+        if proofs.escape.is_none() {
+            proofs.bound_by_quotients(system, &open, meter);
+        }
+        if !proofs.is_exact(system) {
+            proofs.bound_by_polynomials(system, meter);
+        }
         for side in [Side::Upper, Side::Lower] {
             // The mean has no value if it can be infinite on both sides.
             let is_one_sided = match side {
@@ -96,6 +93,38 @@ impl Proofs {
         proofs
     }
 
+    /// `open` are the cases among which a run may stay for ever.
+    fn bound_by_quotients(&mut self, system: &System, open: &[&Case], meter: &mut Meter) {
+        let varying: Vec<&Case> = open.iter().copied().filter(|case| case.has_varying_weights()).collect();
+        if varying.is_empty() {
+            return;
+        }
+        let one_if = |holds: bool| holds.then(Polynomial::one);
+        let ending = system
+            .with_gains(|_, branch| one_if(branch.location().is_none()).unwrap_or_default())
+            .ending_with(|location| one_if(!self.may_go_on[location]));
+        self.slow_escape = search::quotient::escape(&ending, &varying, meter);
+        let Some(escape) = self.slow_escape.as_ref().filter(|_| self.worth == Worth::Payoff) else { return };
+        let bases = escape.denominators().bases.clone();
+        let unsettled = system.ending_with(|location| match &self.ranges[location] {
+            [Payoff::Finite(least), Payoff::Finite(most)] if least == most => Some(Polynomial::constant(least.clone())),
+            _ => None,
+        });
+        if unsettled.has_losses() || bases.iter().all(|base| base.degree() == 0) {
+            return;
+        }
+        let fading = search::quotient::fading(&unsettled, &bases, meter);
+        for power in search::quotient::POWERS {
+            let denominators = || Denominators { bases: bases.clone(), power };
+            self.quotients.extend(search::quotient::above(&unsettled, denominators(), meter));
+            let below = |fading| search::quotient::below(&unsettled, denominators(), fading, meter);
+            self.quotients.extend(fading.as_ref().and_then(below));
+            if self.is_exact(system) {
+                return;
+            }
+        }
+    }
+
     fn bound_by_polynomials(&mut self, system: &System, meter: &mut Meter) {
         // The sum of the gains is a run's cost only if the run terminates.
         let may_abort = system.leads_to(|case| case.branches.iter().any(Branch::aborts));
@@ -108,10 +137,12 @@ impl Proofs {
             self.bounds.extend(search::bound::find_paid(system, degree, meter));
         }
         let Some(first) = scope.branches().map(|(_, branch)| branch.gain.degree().max(1)).max() else { return };
-        if scope.counters() == 0 || self.worth == Worth::Payoff && self.escape.is_some() && self.has_bounded_payoffs() {
+        let escapes = self.escape.is_some() || !self.quotients.is_empty();
+        if scope.counters() == 0 || self.worth == Worth::Payoff && escapes && self.has_bounded_payoffs() {
             return;
         }
         let ranking = search::bound::concentrating(&scope, meter);
+        let mut had_both = false;
         for degree in first..=MAX_DEGREE.min(first + 2) {
             let found = [Side::Upper, Side::Lower]
                 .map(|side| search::bound::find(&scope, side, degree, ranking.as_ref(), meter));
@@ -119,10 +150,12 @@ impl Proofs {
             self.bounds.extend(found.into_iter().flatten());
             // Bounds that the scheduler keeps apart do not meet at any degree.
             if self.is_exact(system)
+                || had_both
                 || has_both && (degree > first || scope.has_choices() || self.has_bounded_payoffs())
             {
                 return;
             }
+            had_both = has_both;
         }
     }
 
@@ -134,18 +167,26 @@ impl Proofs {
         self.at(START, &vec![Ratio::ZERO; system.counters()])
     }
 
+    /// Whether the bounds meet at the start, or else wherever the first move leads.
     fn is_exact(&self, system: &System) -> bool {
-        let [lower, upper] = self.at_start(system);
-        lower == upper
+        let origin = vec![Ratio::ZERO; system.counters()];
+        let meet = |[lower, upper]: [Payoff; 2]| lower == upper;
+        let meet_after = |(_, branch): (&Case, &Branch)| {
+            let point: Vec<Ratio> = branch.update.iter().map(|next| next.at(&origin)).collect();
+            branch.location().is_none_or(|location| meet(self.at(location, &point)))
+        };
+        let mut first_moves = system.branches().filter(|(case, _)| case.source == START).peekable();
+        meet(self.at_start(system)) || first_moves.peek().is_some() && first_moves.all(meet_after)
     }
 
     fn is_finite(&self, system: &System, side: Side) -> bool {
         matches!(self.at_start(system)[side as usize], Payoff::Finite(_))
     }
 
-    /// Whether the chance that a run from this state ever ends is proved to be below 1.
-    pub fn escapes_from(&self, location: LocationId, point: &[Ratio]) -> bool {
-        self.escape.as_ref().is_some_and(|escape| escape.at(location, point) < Ratio::ONE)
+    /// A bound on the chance that a run from this state ever ends, if one below 1 is proved.
+    pub fn chance_of_ending(&self, location: LocationId, point: &[Ratio]) -> Option<Ratio> {
+        let fast = self.escape.as_ref().map(|escape| escape.at(location, point));
+        fast.or_else(|| self.slow_escape.as_ref()?.at(location, point)).filter(|chance| *chance < Ratio::ONE)
     }
 
     pub fn at(&self, location: LocationId, point: &[Ratio]) -> [Payoff; 2] {
@@ -153,9 +194,7 @@ impl Proofs {
         if let Some((side, _)) = self.infinity.as_ref().filter(|(_, infinity)| infinity.holds_at(location, point)) {
             return [(); 2].map(|()| if *side == Side::Upper { Payoff::Infinity } else { Payoff::NegativeInfinity });
         }
-        if let Some(chance) =
-            self.escape.as_ref().map(|escape| escape.at(location, point)).filter(|chance| *chance < Ratio::ONE)
-        {
+        if let Some(chance) = self.chance_of_ending(location, point) {
             if self.worth == Worth::Cost {
                 return [Payoff::Infinity, Payoff::Infinity];
             }
@@ -168,10 +207,12 @@ impl Proofs {
             let ([least, most], [lower, upper]) = (known, times(proofs.at(location, point), &factor));
             known = [least.max(lower), most.min(upper)];
         }
-        for bound in &self.bounds {
-            let Some(value) = bound.at(location, point).map(Payoff::Finite) else { continue };
-            let end = &mut known[bound.side() as usize];
-            *end = if bound.side() == Side::Upper { value.min(end.clone()) } else { value.max(end.clone()) };
+        let polynomials = self.bounds.iter().map(|bound| (bound.side(), bound.at(location, point)));
+        let quotients = self.quotients.iter().map(|bound| (bound.side(), bound.at(location, point)));
+        for (side, value) in polynomials.chain(quotients) {
+            let Some(value) = value.map(Payoff::Finite) else { continue };
+            let end = &mut known[side as usize];
+            *end = if side == Side::Upper { value.min(end.clone()) } else { value.max(end.clone()) };
         }
         known
     }
@@ -179,46 +220,4 @@ impl Proofs {
 
 fn times(bounds: [Payoff; 2], positive: &Ratio) -> [Payoff; 2] {
     bounds.map(|end| if let Payoff::Finite(end) = end { Payoff::Finite(end * positive) } else { end })
-}
-
-/// What a run that never ends is worth.
-pub fn for_ever(worth: Worth) -> Payoff {
-    if worth == Worth::Cost { Payoff::Infinity } else { Payoff::ZERO }
-}
-
-/// The extremes of all that each location can lead to.
-fn ranges(system: &System, may_go_on: &[bool]) -> Vec<[Payoff; 2]> {
-    let nothing = [Payoff::Infinity, Payoff::NegativeInfinity];
-    let widen = |range: &mut [Payoff; 2], [least, most]: [Payoff; 2]| {
-        let before = range.clone();
-        *range = [least.min(before[0].clone()), most.max(before[1].clone())];
-        *range != before
-    };
-    let own = |case: &Case, branch: &Branch| {
-        let is_never = |gain: &Polynomial| is_nonnegative(&-gain, &case.region);
-        let unless_never = |gain: &Polynomial| if is_never(gain) { Payoff::NegativeInfinity } else { Payoff::Infinity };
-        match branch.target {
-            Target::Location(_) => [-unless_never(&-&branch.gain), unless_never(&branch.gain)],
-            Target::End(_) if system.worth == Worth::Cost && branch.aborts() => [Payoff::Infinity, Payoff::Infinity],
-            Target::End(_) => [
-                least(&branch.gain, &case.region).map_or(Payoff::NegativeInfinity, Payoff::Finite),
-                greatest(&branch.gain, &case.region).map_or(Payoff::Infinity, Payoff::Finite),
-            ],
-        }
-    };
-    let endless = [(); 2].map(|()| for_ever(system.worth));
-    let mut ranges: Vec<_> = may_go_on.iter().map(|&may| if may { endless.clone() } else { nothing.clone() }).collect();
-    system.branches().for_each(|(case, branch)| _ = widen(&mut ranges[case.source], own(case, branch)));
-    let mut edges: Vec<_> =
-        system.branches().filter_map(|(case, branch)| Some((case.source, branch.location()?))).collect();
-    edges.sort_by_key(|&edge| std::cmp::Reverse(edge));
-    edges.dedup();
-    let mut has_grown = true;
-    while std::mem::take(&mut has_grown) {
-        for &(source, target) in &edges {
-            let later = ranges[target].clone();
-            has_grown |= widen(&mut ranges[source], later);
-        }
-    }
-    ranges
 }

@@ -12,15 +12,14 @@ use super::algebra::atom::Atom;
 use super::algebra::polyhedron::Polyhedron;
 use super::algebra::polynomial::Polynomial;
 use super::algebra::positivity::{is_nonnegative, majorant};
-use crate::Limit;
-use crate::budget::Meter;
+use crate::budget::{Limit, Meter};
 use crate::model::Edge;
-use crate::ratio::Ratio;
+use crate::ratio::{Payoff, Ratio};
 use crate::solve::components::Components;
 
 pub type LocationId = usize;
 
-/// Where the run starts, with every counter 0.
+/// Where the run starts, with every counter 0. It has one case for each store from which it may start.
 pub const START: LocationId = 0;
 
 /// A function of the state: a polynomial for each location. It is 0 once the run has ended.
@@ -93,6 +92,13 @@ pub enum Side {
     Upper,
 }
 
+impl Worth {
+    /// What a run that never ends is worth.
+    pub fn for_ever(self) -> Payoff {
+        if self == Worth::Cost { Payoff::Infinity } else { Payoff::ZERO }
+    }
+}
+
 impl Branch {
     pub fn location(&self) -> Option<LocationId> {
         if let Target::Location(location) = self.target { Some(location) } else { None }
@@ -118,6 +124,11 @@ impl Case {
         self.branches.iter().any(|branch| branch.location().is_none())
     }
 
+    /// Whether its probabilities depend on the counters.
+    pub fn has_varying_weights(&self) -> bool {
+        self.branches.iter().any(|branch| branch.weight.degree() > 0)
+    }
+
     /// The mean of something over the branches, times the total weight.
     pub fn mean(&self, of: impl Fn(&Branch) -> Polynomial) -> Polynomial {
         self.branches.iter().map(|branch| &branch.weight * &of(branch)).sum()
@@ -125,6 +136,11 @@ impl Case {
 
     pub fn rise(&self, branch: &Branch, function: &Piecewise) -> Polynomial {
         &branch.next(function) - &function[self.source]
+    }
+
+    /// The mean gain, times the total weight.
+    pub fn mean_gain(&self) -> Polynomial {
+        self.mean(|branch| branch.gain.clone())
     }
 
     /// The function's mean rise, times the total weight.
@@ -160,16 +176,47 @@ impl System {
         is_source
     }
 
+    /// The invariants of those locations.
+    pub fn invariants(&self) -> impl Iterator<Item = &Polyhedron> {
+        let locations = self.sources().into_iter().zip(self.locations.iter());
+        locations.filter(|(is_source, _)| *is_source).map(|(_, location)| &location.invariant)
+    }
+
     pub fn only(&self, keeps: impl Fn(&Case) -> bool) -> System {
         System { cases: self.cases.iter().filter(|case| keeps(case)).cloned().collect(), ..self.clone() }
     }
 
-    pub fn with_gains(&self, gain: impl Fn(&Case, &Branch) -> Polynomial) -> System {
-        let regained = |case: &Rc<Case>| {
-            let branches = case.branches.iter().map(|branch| Branch { gain: gain(case, branch), ..branch.clone() });
+    pub fn with_branches(&self, change: impl Fn(&Case, &Branch) -> Branch) -> System {
+        let changed = |case: &Rc<Case>| {
+            let branches = case.branches.iter().map(|branch| change(case, branch));
             Rc::new(Case { branches: branches.collect(), ..Case::clone(case) })
         };
-        System { cases: self.cases.iter().map(regained).collect(), ..self.clone() }
+        System { cases: self.cases.iter().map(changed).collect(), ..self.clone() }
+    }
+
+    pub fn with_gains(&self, gain: impl Fn(&Case, &Branch) -> Polynomial) -> System {
+        self.with_branches(|case, branch| Branch { gain: gain(case, branch), ..branch.clone() })
+    }
+
+    /// The system in which a run terminates on coming to a location that has a `value`, and gains that.
+    pub fn ending_with(&self, value: impl Fn(LocationId) -> Option<Polynomial>) -> System {
+        self.only(|case| value(case.source).is_none()).with_branches(|_, branch| {
+            let Some(value) = branch.location().and_then(&value) else { return branch.clone() };
+            let gain = &branch.gain + &value.after(&branch.update);
+            Branch { gain, target: Target::End(Fate::Terminates), ..branch.clone() }
+        })
+    }
+
+    /// The same system, with each case divided into the part where the atom holds and the rest.
+    pub fn divided(&self, atom: &Atom) -> System {
+        let parts = self.cases.iter().flat_map(|case| {
+            [atom.clone(), atom.negation()].into_iter().filter_map(|side| {
+                let region = case.region.with(&side)?;
+                let conditions = case.conditions.iter().cloned().chain([side]).collect();
+                Some(Rc::new(Case { conditions, region, ..Case::clone(case) }))
+            })
+        });
+        System { cases: parts.collect(), ..self.clone() }
     }
 
     /// The system whose upper bounds give this one's bounds on that side.
@@ -199,6 +246,12 @@ impl System {
     pub fn leads_to(&self, is_wanted: impl Fn(&Case) -> bool) -> Vec<bool> {
         let wanted = self.cases.iter().filter(|case| is_wanted(case)).map(|case| case.source);
         self.closure(wanted, |source, target| (target, source))
+    }
+
+    /// Whether each location can lead to one of these parts of the system.
+    pub fn leads_into<'a>(&self, parts: impl Iterator<Item = &'a System>) -> Vec<bool> {
+        let sources = parts.flat_map(|part| &part.cases).map(|case| case.source);
+        self.closure(sources, |source, target| (target, source))
     }
 
     /// Whether each location can be reached from these.

@@ -1,7 +1,7 @@
 //! The states of a system, explored from its start, with proved bounds as the values of the frontier.
 //!
 //! A state is explored the sooner, the likelier it is and the further apart its bounds are.
-//! One whose bounds meet is never explored.
+//! One whose bounds meet is never explored. The model of a [`Prefix`] comes first, if there is one.
 
 use std::collections::BinaryHeap;
 use std::rc::Rc;
@@ -10,16 +10,16 @@ use rustc_hash::FxHashMap;
 
 use super::algebra::polynomial::Polynomial;
 use super::observed;
-use super::proofs::for_ever;
+use super::prefix::Prefix;
 use super::system::{Case, LocationId, START, System, Target, Worth};
-use crate::budget::{Budget, Meter};
+use crate::budget::{Budget, Limit, Meter};
 use crate::figure::{Span, Value};
+use crate::limits::MAX_NUMBER_BITS;
 use crate::model::{self, Edge, Kind, Model, State};
 use crate::ratio::{self, Payoff, Ratio};
 use crate::solve::objective::Reward;
 use crate::solve::structure::Structure;
 use crate::solve::{Goal, Session};
-use crate::{Limit, MAX_NUMBER_BITS};
 
 /// Up to this many states a model is solved exactly even though its frontier is not.
 const SMALL: usize = 64;
@@ -37,7 +37,7 @@ pub struct Point {
 
 #[derive(Debug)]
 pub struct Node {
-    /// `None` for an end.
+    /// `None` for an end, and in the prefix.
     pub point: Option<Rc<Point>>,
     pub known: Known,
     /// The logarithm of the probability of the likeliest way here that was found.
@@ -45,7 +45,9 @@ pub struct Node {
 }
 
 pub struct Unfolding {
-    pub worth: Worth,
+    worth: Worth,
+    /// What a run that never ends is worth.
+    for_ever: Payoff,
     cases: Vec<Vec<Rc<Case>>>,
     /// A state of the frontier is one at which the run terminates, with a bound as its payoff.
     /// A state's actions are its location's moves, in their order.
@@ -58,29 +60,44 @@ pub struct Unfolding {
     queue: BinaryHeap<(i64, State)>,
     is_exclusive: Vec<bool>,
     explored: usize,
+    prefix_states: usize,
 }
 
 impl Unfolding {
-    pub fn new(system: &System, know: &dyn Fn(&Point) -> Known) -> Self {
+    pub fn new(system: &System, prefix: Option<&Prefix>, know: &dyn Fn(&Point) -> Known) -> Self {
         let mut cases = vec![Vec::new(); system.locations.len()];
         system.cases.iter().for_each(|case| cases[case.source].push(case.clone()));
-        let mut model = Model::new(false);
-        model.kinds.fill(Kind::Terminated);
-        let mut nodes: Vec<Node> = model.kinds.iter().map(|_| Node::end(Payoff::ZERO)).collect();
-        nodes[model::START as usize].point =
-            Some(Rc::new(Point { location: START, counters: vec![Ratio::ZERO; system.counters()] }));
+        let mut model = prefix.map_or_else(|| Model::new(false), |prefix| prefix.model.clone());
+        let unused = if prefix.is_some() { model::BEYOND } else { model::START }..=model::EVENT;
+        unused.for_each(|state| model.kinds[state as usize] = Kind::Terminated);
+        let end = |&kind: &Kind| Node::end(prefix.map_or(Payoff::ZERO, |prefix| prefix.at_end(kind)));
         let mut unfolding = Unfolding {
             worth: system.worth,
+            for_ever: prefix.map_or(system.worth.for_ever(), Prefix::for_ever),
             cases,
+            nodes: model.kinds.iter().map(end).collect(),
             model,
-            nodes,
             observed: observed::forms(system),
             points: FxHashMap::default(),
             ends: FxHashMap::default(),
             queue: BinaryHeap::new(),
             is_exclusive: system.locations.iter().map(|location| location.is_exclusive).collect(),
             explored: 0,
+            prefix_states: prefix.map_or(0, |prefix| prefix.model.state_count()),
         };
+        let origin = Point { location: START, counters: vec![Ratio::ZERO; system.counters()] };
+        match prefix {
+            Some(prefix) => {
+                for (case, exits) in unfolding.cases[START].clone().into_iter().zip(&prefix.exits) {
+                    exits
+                        .iter()
+                        .for_each(|&exit| unfolding.add_moves(exit, &origin, std::slice::from_ref(&case), know));
+                }
+                unfolding.nodes[model::START as usize].known =
+                    [(); 2].map(|()| [Payoff::NegativeInfinity, Payoff::Infinity]);
+            }
+            None => unfolding.nodes[model::START as usize].point = Some(Rc::new(origin)),
+        }
         unfolding.revalue(know);
         unfolding
     }
@@ -135,7 +152,7 @@ impl Unfolding {
 
     /// Explores the states that were found first, even if their bounds meet, to see which certificates a run comes to.
     pub fn look_around(&mut self, know: &dyn Fn(&Point) -> Known) {
-        for state in 0..SMALL as State {
+        for state in self.prefix_states as State..(self.prefix_states + SMALL) as State {
             if self.nodes.get(state as usize).is_some_and(Node::can_be_explored) && self.is_frontier(state) {
                 self.expand(state, know);
             }
@@ -148,10 +165,15 @@ impl Unfolding {
 
     fn expand(&mut self, state: State, know: &dyn Fn(&Point) -> Known) {
         let Some(point) = self.nodes[state as usize].point.clone() else { return };
-        let (counters, first) = (&point.counters, self.model.movers.len() as u32);
-        let applies = |case: &&Rc<Case>| case.conditions.iter().all(|condition| condition.holds_at(counters));
+        let applies = |case: &&Rc<Case>| case.conditions.iter().all(|condition| condition.holds_at(&point.counters));
         let cases: Vec<Rc<Case>> = self.cases[point.location].iter().filter(applies).cloned().collect();
-        for case in &cases {
+        self.add_moves(state, &point, &cases, know);
+        self.explored += 1;
+    }
+
+    fn add_moves(&mut self, state: State, point: &Point, cases: &[Rc<Case>], know: &dyn Fn(&Point) -> Known) {
+        let (counters, first) = (&point.counters, self.model.movers.len() as u32);
+        for case in cases {
             let total = case.branches.iter().fold(Ratio::ZERO, |total, branch| total + branch.weight.at(counters));
             let mut edges: Vec<Edge> = Vec::new();
             for branch in &case.branches {
@@ -184,7 +206,6 @@ impl Unfolding {
         }
         self.model.rows[state as usize] = [first, self.model.movers.len() as u32];
         self.model.kinds[state as usize] = if self.is_exclusive[point.location] { Kind::Exclusive } else { Kind::Open };
-        self.explored += 1;
     }
 
     fn add(&mut self, node: Node) -> State {
@@ -220,10 +241,9 @@ impl Unfolding {
     /// Bounds on the figure from the start.
     pub fn solve(&self, has_choices: bool, fair: bool, budget: &Budget) -> Result<Span, Limit> {
         let structure = Structure::new(&self.model, budget)?;
-        let exact = (self.is_finished() || self.explored <= SMALL).then(|| budget.share(0.5));
+        let exact = (self.is_finished() || self.prefix_states + self.explored <= SMALL).then(|| budget.share(0.5));
         let session = Session { exact, ..Session::new(&self.model, &structure, budget) };
-        let (known, endless): (Vec<&Known>, _) =
-            (self.nodes.iter().map(|node| &node.known).collect(), for_ever(self.worth));
+        let (known, endless): (Vec<&Known>, _) = (self.nodes.iter().map(|node| &node.known).collect(), &self.for_ever);
         let value = |goal: Goal| {
             let [lower, upper] = [0, 1].map(|side| {
                 let at_end = |state: State| known[state as usize][goal as usize][side].clone();
@@ -238,7 +258,7 @@ impl Unfolding {
             Value::between(lower.max(least), upper.min(most))
         };
         let max = value(Goal::Max);
-        Ok(Span { min: if has_choices { value(Goal::Min) } else { max.clone() }, max })
+        Ok(Span { min: if has_choices || structure.has_choices { value(Goal::Min) } else { max.clone() }, max })
     }
 }
 

@@ -1,11 +1,15 @@
 //! Endless loops: closed forms, near misses, and random walks against plain exploring.
 
+mod rewrites;
+mod threads;
+mod vanishing;
 mod walks;
 
 use num_traits::ToPrimitive;
 use pomlin_engine::{Answer, Extended, Method, Methods, Planner, Span, Value};
+use pomlin_program::ir::Measure;
 
-use crate::support::{Subject, eager, number, shown};
+use crate::support::{Subject, eager, number, plain, shown};
 
 /// Certificates, and no other method, with little exploring after them.
 fn certifying() -> Planner {
@@ -66,6 +70,26 @@ fn reasons(text: &str) -> Vec<String> {
 
 fn proves_divergence(text: &str) -> bool {
     answers(text)[0].notes.reasons.iter().any(|reason| reason.proves_divergence)
+}
+
+/// Goes before a finite program, since the planner tries certificates only if it sees no bound on some variable.
+const DISGUISE: &str = "var count = 0; while count * count != 4 { count := count + 1 }";
+
+/// Asserts that certificates and plain exploring agree, each with its limit on states. Tells whether a certificate was used.
+#[track_caller]
+fn agrees_with_exploring(subject: &Subject, measure: &Measure, [proving_states, exploring_states]: [usize; 2]) -> bool {
+    let (mut proving, mut exploring) = (certifying(), plain());
+    (proving.options.limits.max_states, exploring.options.limits.max_states) = (proving_states, exploring_states);
+    let (proved, explored) = (subject.answer(measure, &proving), subject.answer(measure, &exploring));
+    let is_certified = proved.notes.reasons.iter().any(|reason| reason.method == Method::Certificates);
+    let (Ok(ours), Ok(theirs)) = (&proved.measured.value, &explored.measured.value) else {
+        assert!(!is_certified, "{measure:?} has no value\n{}", subject.text);
+        return false;
+    };
+    let overlap = |first: &Value, second: &Value| first.lower <= second.upper && second.lower <= first.upper;
+    let agree = overlap(&ours.min, &theirs.min) && overlap(&ours.max, &theirs.max);
+    assert!(agree, "{measure:?}: {} against {}\n{}", shown(ours), shown(theirs), subject.text);
+    is_certified
 }
 
 /// One step of a variable, up with this probability and else down.
@@ -147,6 +171,52 @@ fn draws_with_unboundedly_many_results() {
 }
 
 #[test]
+fn two_loops_with_finite_means_may_have_an_infinite_one_together() {
+    let text =
+        |go_on| format!("var x = 1; while flip({go_on}) {{ x *= 2 }} while x > 0 {{ x -= 1; tick(1) }} show E(ticks);");
+    assert_exact(&text("1/2"), &["inf"]);
+    assert_exact(&text("1/3"), &["2"]);
+}
+
+#[test]
+fn a_count_is_exact_beside_a_stake_that_doubles() {
+    let doubling = "while x > 0 { x -= 1; spare += 1 } while spare > 0 { x += 2; spare -= 1 }";
+    assert_exact(&format!("var x = 1; repeat {{ {doubling} steps += 1 }} until flip(1/2); show E(steps);"), &["2"]);
+}
+
+#[test]
+fn a_walk_may_drift_away_near_its_end() {
+    let uphill = format!("var at = 1; {}", walk("at", "at < 5 ? 2/3 : 1/3"));
+    assert_exact(&format!("{uphill} show P(terminates);"), &["1"]);
+    assert_close(&format!("{uphill} show E(ticks);"), &[[93.0; 2]]);
+    // A queue with a server for each job: its busy period has 2 e^2 - 1 steps on average.
+    let queue = format!("var at = 1; {}", walk("at", "2 / (at + 2)"));
+    assert_exact(&format!("{queue} show P(terminates);"), &["1"]);
+    assert_close(&format!("{queue} show E(ticks);"), &[[2.0 * 2f64.exp() - 1.0; 2]]);
+}
+
+#[test]
+fn walks_by_factors_and_with_a_drift_that_fades() {
+    let scaling = |up| format!("var x = 8; while x >= 1 {{ x *= flip(1/2) ? {up} : 1/2 }} show P(terminates);");
+    assert_exact(&scaling(2), &["1"]);
+    assert_eq!(
+        reasons(&scaling(2)),
+        ["ends with probability 1: `x` keeps moving, and its logarithm does not rise on average"]
+    );
+    assert!(reasons(&scaling(4)).is_empty());
+    assert_exact(&format!("var at = 1; {} show P(terminates);", walk("at", "(at + 1) / (2 * at + 1)")), &["1"]);
+    assert_exact(&format!("var at = 1; {} show P(terminates);", walk("at", "(at + 2) / (2 * at + 2)")), &["1/2"]);
+}
+
+#[test]
+fn tests_of_products_are_cut_where_their_sign_changes() {
+    assert_exact(
+        &format!("var at = 1010; while at * at > 1000000 {{ {}; tick(1) }} show E(ticks);", step("at", "1/3")),
+        &["30"],
+    );
+}
+
+#[test]
 fn a_window_that_is_halved_closes() {
     assert_exact("var w = 8; while w > 0 { { w := w + 1 } [1/2] { w := w div 2 } } show P(terminates);", &["1"]);
     assert_exact("var w = -8; while w != 0 { { w := w - 1 } [1/2] { w := w div 2 } } show P(terminates);", &["0"]);
@@ -162,40 +232,7 @@ fn a_race_is_explored_by_its_lead() {
 }
 
 #[test]
-fn schedulers_get_their_least_and_greatest_values() {
-    let steered = |low, high| {
-        format!("var at = 1; while at > 0 {{ var k ~ any({low}, {high}); {}; tick(1) }}", step("at", "k / 6"))
-    };
-    assert_exact(&format!("{} show E(ticks);", steered(1, 2)), &["3/2 to 3"]);
-    assert_exact(&format!("{} show E(ticks); show P(terminates);", steered(1, 3)), &["3/2 to inf", "1"]);
-    assert_close(&format!("{} show P(terminates);", steered(2, 4)), &[[0.5, 1.0]]);
-    assert!(proves_divergence(&format!("{} show P(terminates);", steered(2, 4))));
-    let both = format!("var x = 2; var y = 3; {{ {} }} || {{ {} }} show E(ticks);", walk("x", "1/3"), walk("y", "1/4"));
-    assert_exact(&both, &["12"]);
-}
-
-#[test]
-fn a_thread_that_waits_for_a_walk_needs_fairness() {
-    let text = format!(
-        "var at = 2; var done = false; {{ {} done := true }} || {{ while not done {{ skip }} }}",
-        walk("at", "1/3")
-    );
-    assert_exact(
-        &format!("{text} show P(terminates); show fair P(terminates); show E(ticks);"),
-        &["0 to 1", "1", "6 to inf"],
-    );
-    assert_exact(&format!("{text} show fair E(ticks);"), &["6"]);
-    assert!(!proves_divergence(&format!("{text} show P(terminates);")));
-}
-
-#[test]
 fn traps_get_no_wrong_figure() {
-    let bolder = "var at = 1; var k = 2; while at > 0 { { at := 0 } [1 / (k * k)] { at := at * k * k / (k * k - 1) }; k := k + 1 }";
-    assert_sound(&format!("{bolder} show P(terminates);"), "1/2");
-    assert_sound(
-        "var at = 2; while at > 0 { { at := 0 } [1 / (at * at)] { at := at + 1 } } show P(terminates);",
-        "1/2",
-    );
     // Halving for ever is a ranking function's progress with no fixed amount.
     assert_exact("var at = 1; while at > 0 { at := at / 2; steps := steps + 1 } show E(steps);", &["0"]);
     let by_twos = |start| {
@@ -211,15 +248,6 @@ fn traps_get_no_wrong_figure() {
     assert_exact(&format!("var at = 1; {} show E(steps);", walk("at", "2/3")), &["3/2"]);
     let risky = format!("var at = 1; while at > 0 {{ {}; tick(1); assert at < 50 }} show E(ticks);", step("at", "1/3"));
     assert_exact(&risky, &["inf"]);
-}
-
-#[test]
-fn a_thread_that_feeds_the_counter_can_keep_a_walk_going() {
-    let fed = "var at = 1; { while at > 0 { at := at - 1 } } || { while at > 0 { at := at + 1 } } show P(terminates); show fair P(terminates);";
-    for answer in answers(fed) {
-        assert_eq!(span(&answer).min.lower, Extended::Finite(number("0")));
-        assert_eq!(span(&answer).max.exact(), Some(&Extended::Finite(number("1"))));
-    }
 }
 
 #[test]

@@ -6,21 +6,26 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::counters::{Counters, Setback};
-use super::evaluate::Evaluated;
+use super::counters::Counters;
+use super::draft::Grain;
 use super::listing::Listing;
-use super::moves::{Control, Move, Mover};
+use super::mover::Mover;
+use super::moves::{Control, Move};
+use super::setback::{Evaluated, Setback};
 use super::slots::Slot;
 use crate::budget::Meter;
 use crate::certificate::algebra::atom::Atom;
+use crate::certificate::algebra::decision::{Decision, decide};
 use crate::certificate::algebra::polyhedron::Polyhedron;
 use crate::certificate::algebra::polynomial::{Polynomial, common_measure};
-use crate::certificate::algebra::positivity::{Decision, decide};
+use crate::certificate::algebra::positivity::{greatest, least};
 use crate::certificate::system::LocationId;
 use crate::ratio::Ratio;
 
 const MAX_LOCATIONS: usize = 500;
 const MAX_CUTS: usize = 32;
+/// The most values of a counter that [`Grain::Fine`] gives a location each.
+const MAX_SINGLE_VALUES: u32 = 40;
 /// A slot with more values than this becomes a counter: one that is computed from itself, and any other.
 const MAX_ACCUMULATED_VALUES: usize = 4;
 const MAX_VALUES: usize = 24;
@@ -50,6 +55,16 @@ pub struct Part {
     pub conditions: Vec<Atom>,
 }
 
+impl Part {
+    /// The part where the condition holds, with the first of the nodes, and the rest with the second.
+    fn divided(self, condition: Atom, [holds, fails]: [usize; 2]) -> impl Iterator<Item = (Part, usize)> {
+        [(condition.negation(), fails), (condition, holds)].into_iter().filter_map(move |(condition, node)| {
+            let region = self.region.with(&condition)?;
+            Some((Part { region, conditions: self.conditions.iter().cloned().chain([condition]).collect() }, node))
+        })
+    }
+}
+
 pub struct Atlas<'a> {
     pub listing: &'a Listing<'a>,
     pub counters: &'a Counters,
@@ -68,13 +83,13 @@ impl<'a> Atlas<'a> {
     pub fn new(listing: &'a Listing<'a>, counters: &'a Counters, meter: &'a mut Meter) -> Evaluated<Self> {
         let is_whole = counters.are_whole();
         let region = &Polyhedron::whole_space(is_whole.len());
-        let start = Mover { listing, counters, is_whole: &is_whole, region, meter }.start()?;
+        let starts = Mover { listing, counters, is_whole: &is_whole, region, meter }.starts()?;
         Ok(Atlas {
             listing,
             counters,
             is_whole,
             meter,
-            cells: vec![Cell { control: None, atoms: Vec::new(), moves: Rc::new([start]) }],
+            cells: vec![Cell { control: None, atoms: Vec::new(), moves: starts.into() }],
             cuts: Vec::new(),
             roots: FxHashMap::default(),
             nodes: Vec::new(),
@@ -102,14 +117,11 @@ impl<'a> Atlas<'a> {
                 Node::Cut(atom, sides) => {
                     match decide(&atom.form.after(update), atom.is_strict, &part.region, &self.is_whole) {
                         Decision::Always(holds) => pending.push((part, sides[usize::from(!holds)])),
-                        Decision::Where(condition) => {
-                            for (condition, side) in [(condition.negation(), sides[1]), (condition, sides[0])] {
-                                let Some(region) = part.region.with(&condition) else { continue };
-                                let conditions = part.conditions.iter().cloned().chain([condition]).collect();
-                                pending.push((Part { region, conditions }, side));
-                            }
+                        Decision::Where(condition) => pending.extend(part.divided(condition, sides)),
+                        Decision::Apart(condition) if part.conditions.len() < MAX_CUTS => {
+                            pending.extend(part.divided(condition, [node; 2]))
                         }
-                        Decision::Unknown => return Err(Setback::TooLarge),
+                        Decision::Apart(_) | Decision::Unknown => return Err(Setback::TooLarge),
                     }
                 }
             }
@@ -146,6 +158,18 @@ impl<'a> Atlas<'a> {
         Setback::Finer { slot, step: gaps.reduce(|step, gap| common_measure(&step, &gap)) }
     }
 
+    /// A cut through the middle of a counter that has more than one value in the region, but few.
+    fn halving(&self, region: &Polyhedron) -> Option<Atom> {
+        (0..self.is_whole.len()).filter(|&counter| self.is_whole[counter]).map(Polynomial::counter).find_map(
+            |counter| {
+                let (least, greatest) = (least(&counter, region)?.ceil(), greatest(&counter, region)?.floor());
+                let is_few = least < greatest && &greatest - &least < MAX_SINGLE_VALUES.into();
+                let middle = Ratio::from(least + greatest) / Ratio::from(2);
+                is_few.then(|| Atom::new(&counter.plus(-middle), true, &self.is_whole))
+            },
+        )
+    }
+
     fn look_at(&mut self, control: &Rc<Control>, atoms: Vec<Atom>) -> Evaluated<Node> {
         if self.cells.len() == MAX_LOCATIONS || atoms.len() > MAX_CUTS {
             let can_count = |&slot: &Slot| self.seen[slot].len() > 2 && !self.listing.pinned[slot];
@@ -154,7 +178,11 @@ impl<'a> Atlas<'a> {
         }
         let region = &Polyhedron::whole_space(self.is_whole.len()).with_all(&atoms).ok_or(Setback::TooLarge)?;
         let (listing, counters) = (self.listing, self.counters);
-        match (Mover { listing, counters, is_whole: &self.is_whole, region, meter: self.meter }).moves(control) {
+        let moves = match self.halving(region).filter(|_| listing.draft.grain == Grain::Fine) {
+            Some(atom) => Err(Setback::Depends(atom)),
+            None => Mover { listing, counters, is_whole: &self.is_whole, region, meter: self.meter }.moves(control),
+        };
+        match moves {
             Ok(moves) => {
                 self.cells.push(Cell { control: Some(control.clone()), atoms, moves: moves.into() });
                 Ok(Node::Cell(self.cells.len() - 1))

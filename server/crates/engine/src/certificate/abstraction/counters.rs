@@ -4,11 +4,8 @@
 //! to work, building stops with a [`Setback`], the choice is refined, and building starts again.
 //! Any choice with which building gets through is sound.
 
-use pomlin_program::ir::Site;
-
+use super::setback::Setback;
 use super::slots::Slot;
-use crate::Limit;
-use crate::certificate::algebra::atom::Atom;
 use crate::certificate::algebra::polynomial::{MAX_COUNTERS, Polynomial, common_measure};
 use crate::ratio::Ratio;
 
@@ -30,35 +27,6 @@ pub struct Counter {
 
 #[derive(Debug, Clone, Default)]
 pub struct Counters(pub Vec<Counter>);
-
-/// Why a piece of building did not get through.
-#[derive(Debug)]
-pub enum Setback {
-    /// The step fails, on every state of the region.
-    Fails,
-    /// What happens depends on this.
-    Depends(Atom),
-    /// The slot must be a counter, with a stride that this is a multiple of, or with none.
-    Finer { slot: Slot, step: Option<Ratio> },
-    /// The counter's stride must be this many times as long.
-    Coarser { counter: usize, factor: Ratio },
-    /// The statement at the site does something that no system can say.
-    Unsupported { site: Option<Site>, what: &'static str },
-    /// The system, or the work for it, would be too large.
-    TooLarge,
-}
-
-impl Setback {
-    pub fn unsupported(what: &'static str) -> Self {
-        Setback::Unsupported { site: None, what }
-    }
-}
-
-impl From<Limit> for Setback {
-    fn from(_: Limit) -> Self {
-        Setback::TooLarge
-    }
-}
 
 impl Counters {
     pub fn position(&self, slot: Slot) -> Option<usize> {

@@ -4,65 +4,23 @@ use std::cmp::Ordering;
 
 use pomlin_program::ir::{BinaryOperator, Expr, Function, Quantifier, UnaryOperator, VariableId};
 
-use super::counters::Setback;
+use super::draft::Grain;
+use super::fraction::{Fraction, MAX_DEGREE, product};
+use super::setback::{Evaluated, Setback};
 use super::slots::{Slot, Slots};
 use crate::budget::Meter;
+use crate::certificate::algebra::decision::{Decision, decide};
 use crate::certificate::algebra::polyhedron::Polyhedron;
 use crate::certificate::algebra::polynomial::Polynomial;
-use crate::certificate::algebra::positivity::{Decision, decide};
+use crate::limits::MAX_NUMBER_BITS;
 use crate::ratio::{self, Ratio};
 
-const MAX_DEGREE: usize = 4;
-const MAX_BITS: usize = 1024;
 /// The most values of a quantifier's index or of a draw.
 const MAX_RANGE: usize = 256;
 
-pub type Evaluated<T = Polynomial> = Result<T, Setback>;
-
-/// A quotient whose denominator is positive.
-#[derive(Debug, Clone, PartialEq)]
-pub struct Fraction {
-    pub numerator: Polynomial,
-    pub denominator: Polynomial,
-}
-
-impl Fraction {
-    pub fn whole(numerator: Polynomial) -> Self {
-        Fraction { numerator, denominator: Polynomial::one() }
-    }
-
-    pub fn complement(&self) -> Self {
-        Fraction { numerator: &self.denominator - &self.numerator, denominator: self.denominator.clone() }
-    }
-
-    pub fn times(&self, other: &Fraction) -> Evaluated<Self> {
-        let numerator = product(&self.numerator, &other.numerator)?;
-        Ok(Fraction { numerator, denominator: product(&self.denominator, &other.denominator)? })
-    }
-
-    pub fn plus(&self, other: &Fraction) -> Evaluated<Self> {
-        if self.denominator == other.denominator {
-            return Ok(Fraction {
-                numerator: &self.numerator + &other.numerator,
-                denominator: self.denominator.clone(),
-            });
-        }
-        let numerator = &product(&self.numerator, &other.denominator)? + &product(&other.numerator, &self.denominator)?;
-        Ok(Fraction { numerator, denominator: product(&self.denominator, &other.denominator)? })
-    }
-}
-
-pub fn product(left: &Polynomial, right: &Polynomial) -> Evaluated {
-    if left.degree() + right.degree() > MAX_DEGREE {
-        return Err(Setback::unsupported("multiplies too many unbounded values"));
-    }
-    let product = left * right;
-    let is_short = product.terms().iter().all(|(_, coefficient)| ratio::bits(coefficient) <= MAX_BITS);
-    if is_short { Ok(product) } else { Err(Setback::TooLarge) }
-}
-
 pub struct Evaluator<'a> {
     pub slots: &'a Slots,
+    pub grain: Grain,
     pub values: &'a [Polynomial],
     pub region: &'a Polyhedron,
     pub is_whole: &'a [bool],
@@ -114,9 +72,20 @@ impl Evaluator<'_> {
     }
 
     pub fn cell(&mut self, array: VariableId, index: &Expr) -> Evaluated<Slot> {
-        let index = self.value(index)?.as_constant().ok_or(Setback::unsupported("has an unbounded index"))?;
-        let cell = usize::try_from(index.numerator()).ok().filter(|_| index.is_int());
-        cell.and_then(|cell| self.slots.of(array).nth(cell)).ok_or(Setback::Fails)
+        let (index, slots) = (self.value(index)?, self.slots.of(array));
+        let index = self.integer(index)?;
+        if let Some(index) = index.as_constant() {
+            let cell = usize::try_from(index.numerator()).ok();
+            return cell.and_then(|cell| slots.clone().nth(cell)).ok_or(Setback::Fails);
+        }
+        if self.is_nonnegative(&index)? {
+            for (cell, slot) in slots.enumerate() {
+                if self.is_nonnegative(&(-&index).plus(cell.into()))? {
+                    return Ok(slot);
+                }
+            }
+        }
+        Err(Setback::Fails)
     }
 
     /// The integers from the one to the other, each as the first plus a constant.
@@ -135,7 +104,22 @@ impl Evaluator<'_> {
         let fraction = self.fraction(expr)?;
         let is_valid =
             self.is_nonnegative(&fraction.numerator)? && self.is_nonnegative(&fraction.complement().numerator)?;
-        if is_valid { Ok(fraction) } else { Err(Setback::Fails) }
+        if !is_valid {
+            return Err(Setback::Fails);
+        }
+        // Where it is 0 or 1 gets a cell of its own, so that elsewhere it may stay away from them.
+        for (distance, value) in [(&fraction, false), (&fraction.complement(), true)] {
+            match self.is_above_zero(&distance.numerator, true) {
+                Ok(false) => return Ok(Fraction::whole(truth(value))),
+                Err(setback @ Setback::Depends(_)) => return Err(setback),
+                _ => {}
+            }
+        }
+        let lead = &fraction.numerator - &fraction.complement().numerator;
+        match self.sign(&lead) {
+            Err(setback @ Setback::Depends(_)) if self.grain == Grain::Fine => Err(setback),
+            _ => Ok(fraction),
+        }
     }
 
     fn fraction(&mut self, expr: &Expr) -> Evaluated<Fraction> {
@@ -169,7 +153,7 @@ impl Evaluator<'_> {
     fn is_above_zero(&self, value: &Polynomial, strictly: bool) -> Evaluated<bool> {
         match decide(value, strictly, self.region, self.is_whole) {
             Decision::Always(holds) => Ok(holds),
-            Decision::Where(atom) => Err(Setback::Depends(atom)),
+            Decision::Where(atom) | Decision::Apart(atom) => Err(Setback::Depends(atom)),
             Decision::Unknown => Err(Setback::unsupported("tests a product of unbounded values")),
         }
     }
@@ -230,7 +214,8 @@ impl Evaluator<'_> {
         let numbers = operands.iter().map(|operand| operand.as_constant().as_ref().map(ratio::to_number));
         if let Some(numbers) = numbers.collect::<Option<Vec<_>>>().filter(|_| function != Function::Ticks) {
             let value = function.value(&numbers).map_err(|_| Setback::Fails)?.ok_or(Setback::TooLarge)?;
-            return Ok(Polynomial::constant(ratio::from_number(&value)));
+            let value = Some(ratio::from_number(&value)).filter(|value| ratio::bits(value) <= MAX_NUMBER_BITS);
+            return value.map(Polynomial::constant).ok_or(Setback::TooLarge);
         }
         let small =
             |exponent: &Polynomial| (0..=MAX_DEGREE).find(|&power| exponent.as_constant() == Some(power.into()));

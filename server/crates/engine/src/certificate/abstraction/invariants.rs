@@ -7,8 +7,8 @@ use std::collections::BTreeSet;
 use dashu_int::IBig;
 
 use super::atlas::{Atlas, Part};
-use super::evaluate::Evaluated;
 use super::moves::Place;
+use super::setback::Evaluated;
 use crate::certificate::algebra::polyhedron::{Polyhedron, axis};
 use crate::certificate::algebra::polynomial::Polynomial;
 use crate::certificate::algebra::positivity::least;

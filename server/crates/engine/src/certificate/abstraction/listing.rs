@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
-use pomlin_program::ir::{BinaryOperator, Block, Expr, Function, Procedure, Quantity, Site, Statement, StatementKind};
+use pomlin_program::ir::{BinaryOperator, Block, Expr, Function, Procedure, Quantity, Statement, StatementKind};
 
-use super::question::Question;
+use super::draft::Draft;
 use super::slots::{Slots, places};
 
 pub type Address = usize;
@@ -36,31 +36,28 @@ pub enum Operation<'a> {
 
 #[derive(Debug)]
 pub struct Listing<'a> {
-    pub question: Question<'a>,
+    pub draft: &'a Draft,
     pub slots: &'a Slots,
     pub instructions: Vec<Instruction<'a>>,
     /// Where each thread starts. The procedure's own is the first.
     pub starts: Vec<Address>,
-    /// The loops that were a `for` or a single step.
-    pub counted: &'a [Site],
     /// For each address, the slots that the thread may read before it writes them.
     pub live: Vec<FixedBitSet>,
-    /// The slots that an index or a function that is no polynomial reads, which must not become counters.
+    /// The slots that an index or a function that is no polynomial reads uncapped, which are not to become counters.
     pub pinned: FixedBitSet,
     /// The slots that are computed from their own values, and so are likely to be counters.
     pub accumulating: FixedBitSet,
 }
 
 impl<'a> Listing<'a> {
-    /// The procedure has no `for` and no call.
-    pub fn new(procedure: &'a Procedure, slots: &'a Slots, counted: &'a [Site], question: Question<'a>) -> Self {
+    pub fn new(draft: &'a Draft, slots: &'a Slots) -> Self {
+        let procedure = &draft.procedure;
         let done = Instruction { operation: Operation::Done, next: [DONE; 2], in_atomic: false, is_noticed: false };
         let mut listing = Listing {
-            question,
+            draft,
             slots,
             instructions: vec![done],
             starts: vec![DONE],
-            counted,
             live: Vec::new(),
             pinned: slots.none(),
             accumulating: slots.none(),
@@ -74,6 +71,19 @@ impl<'a> Listing<'a> {
 
     pub fn statement(&self, address: Address) -> Option<&'a Statement> {
         if let Operation::Step(statement) = self.instructions[address].operation { Some(statement) } else { None }
+    }
+
+    /// The threads that stand at a step.
+    pub fn running(&self, positions: &[Address]) -> Vec<usize> {
+        (0..positions.len()).filter(|&thread| self.statement(positions[thread]).is_some()).collect()
+    }
+
+    pub fn inside_atomic(&self, positions: &[Address]) -> Option<usize> {
+        positions.iter().position(|&address| self.instructions[address].in_atomic)
+    }
+
+    pub fn waits_for_turn(&self, address: Address) -> bool {
+        self.statement(address).is_some_and(|statement| statement.kind == StatementKind::Skip)
     }
 
     fn emit(&mut self, operation: Operation<'a>, next: Address, in_atomic: bool) -> Address {
@@ -120,9 +130,9 @@ impl<'a> Listing<'a> {
             }
         }
         // A run that is stopped midway shows how far each thread has come.
-        let is_stopped = self.question.stop.is_some();
-        let watched = slots.read_by(self.question.expressions().filter(|_| is_stopped));
-        let shows_ticks = is_stopped && *self.question.quantity == Quantity::Ticks;
+        let is_stopped = self.draft.question.stop.is_some();
+        let watched = slots.read_by(self.draft.question.expressions().filter(|_| is_stopped));
+        let shows_ticks = is_stopped && self.draft.question.quantity == Quantity::Ticks;
         for instruction in &mut self.instructions {
             let Operation::Step(statement) = instruction.operation else { continue };
             let (read, written) = footprint(statement);
@@ -141,7 +151,7 @@ impl<'a> Listing<'a> {
         let effects: Vec<_> = (0..self.instructions.len()).map(effect).collect();
         let mut live = vec![slots.none(); self.instructions.len()];
         // A child's end counts as the run's, which only keeps more.
-        live[DONE] = slots.read_by(self.question.expressions());
+        live[DONE] = slots.read_by(self.draft.question.expressions());
         let mut has_grown = true;
         while std::mem::take(&mut has_grown) {
             for (address, instruction) in self.instructions.iter().enumerate().skip(1) {
@@ -152,7 +162,7 @@ impl<'a> Listing<'a> {
                 let (read, overwritten) = &effects[address];
                 needed.difference_with(overwritten);
                 needed |= read;
-                if self.question.stop.is_some() {
+                if self.draft.question.stop.is_some() {
                     needed |= &live[DONE];
                 }
                 has_grown |= needed != live[address];
@@ -171,7 +181,9 @@ impl<'a> Listing<'a> {
             }
             _ => Vec::new(),
         });
-        self.pinned |= self.slots.read_by(read.chain(places(statement).into_iter().flat_map(|place| &place.index)));
+        let read = read.chain(places(statement).into_iter().flat_map(|place| &place.index));
+        let is_capped = |expr: &Expr| matches!(expr, Expr::Binary(BinaryOperator::Min | BinaryOperator::Remainder, ..));
+        self.pinned |= self.slots.read_by(read.filter(|expr| !is_capped(expr)));
         let StatementKind::Assign(pairs) = statement else { return };
         for (place, value) in pairs {
             let wraps = matches!(value, Expr::Binary(BinaryOperator::Remainder, ..));

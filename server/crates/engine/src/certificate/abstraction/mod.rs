@@ -1,174 +1,113 @@
-//! From a run and a question to a [`System`].
+//! From a procedure and a question to a [`System`].
 //!
-//! [`simplify`] and [`listing`] prepare the text. [`moves`] runs it on polynomials, in the cells that
+//! [`rewrite`] and [`listing`] prepare the text. The [`mover`] runs it on polynomials, in the cells that
 //! [`atlas`] cuts as [`invariants`] reaches them, for the choice of [`counters`] of the moment.
 
+mod assemble;
 mod atlas;
 mod counters;
+mod draft;
 mod evaluate;
+mod fraction;
 mod invariants;
 mod listing;
+mod mover;
 mod moves;
+mod naming;
 mod question;
-mod simplify;
+mod rewrite;
+mod setback;
 mod slots;
 mod step;
-mod stepwise;
 
-use std::rc::Rc;
+use pomlin_program::ir::{Procedure, Variable, VariableId};
 
-use pomlin_program::ir::{Procedure, Quantity, Site, Variable};
-
-use super::algebra::polyhedron::Polyhedron;
-use super::algebra::polynomial::Polynomial;
-use super::legend::{Legend, Whereabouts};
-use super::system::{Branch, Case, Location, LocationId, System, Target};
-use crate::Run;
+use super::legend::Legend;
+use super::system::System;
 use crate::budget::Meter;
-use crate::ratio::Ratio;
-use atlas::{Atlas, Cell, Part};
+use atlas::Atlas;
 use counters::Counters;
-pub(super) use counters::Setback;
-use evaluate::Evaluated;
+use draft::Draft;
+pub(super) use draft::{Grain, Store};
 use listing::Listing;
-use moves::{Arrival, Move, Place};
 pub(super) use question::Question;
+use rewrite::{channels, inlining, plain, powers, ratios, signs, slice, stepwise};
+pub(super) use setback::Setback;
 use slots::Slots;
 
 const MAX_SLOTS: usize = 512;
 const MAX_STATEMENTS: usize = 2000;
 const MAX_ATTEMPTS: usize = 32;
-const MAX_CASES: usize = 4000;
 
-pub(super) fn build(run: Run<'_>, question: Question<'_>, meter: &mut Meter) -> Result<(System, Legend), Setback> {
-    let cells: usize = run.procedure.variables.iter().map(Variable::cells).sum();
-    if cells > MAX_SLOTS || run.procedure.statements().nth(MAX_STATEMENTS).is_some() {
-        return Err(Setback::TooLarge);
+/// The statements of a procedure's body from one on.
+#[derive(Clone, Copy)]
+pub(super) struct Suffix<'a> {
+    pub procedure: &'a Procedure,
+    pub first: usize,
+}
+
+impl Suffix<'_> {
+    fn draft(self, stores: Vec<Store>, question: &Question) -> Result<Draft, Setback> {
+        let cells: usize = self.procedure.variables.iter().map(Variable::cells).sum();
+        if cells > MAX_SLOTS || self.procedure.statements().nth(MAX_STATEMENTS).is_some() {
+            return Err(Setback::TooLarge);
+        }
+        Ok(plain::draft(self.procedure, self.first, stores, question))
     }
-    let (mut procedure, mut counted) = simplify::with_plain_loops(run.procedure);
-    loop {
-        let built = build_plain(Run { procedure: &procedure, ..run }, &counted, question, meter);
-        match built {
-            Err(Setback::Unsupported { site: Some(site), .. }) if stepwise::rewrite(&mut procedure, site) => {
-                counted.push(site)
+
+    /// The variables on whose values, as the statements find them, the answer can depend.
+    pub fn inputs(self, question: &Question) -> Result<Vec<VariableId>, Setback> {
+        let draft = self.draft(Vec::new(), question)?;
+        let slots = Slots::new(&draft.procedure);
+        let draft = slice::sliced(draft, &slots);
+        let listing = Listing::new(&draft, &slots);
+        let live = slots.owners().enumerate().filter(|(slot, _)| listing.live[listing.starts[0]][*slot]);
+        let mut inputs: Vec<VariableId> = live.map(|(_, (variable, _))| variable).collect();
+        inputs.dedup();
+        Ok(inputs)
+    }
+
+    /// The system has one case at its start for each store, in their order.
+    pub fn build(
+        self,
+        stores: Vec<Store>,
+        question: &Question,
+        grain: Grain,
+        meter: &mut Meter,
+    ) -> Result<(System, Legend), Setback> {
+        let mut draft = Draft { grain, ..self.draft(stores, question)? };
+        channels::rewrite(&mut draft);
+        inlining::rewrite(&mut draft);
+        signs::rewrite(&mut draft);
+        // These cost counters or locations, so they wait until something is in the way.
+        let mut remedies: Vec<fn(&Draft) -> Option<Draft>> = vec![powers::rewritten, ratios::rewritten];
+        loop {
+            let (site, what) = match build_as_it_is(&draft, meter) {
+                Err(Setback::Unsupported { site, what }) => (site.filter(|&site| site != ratios::LOTTERY), what),
+                built => return built,
+            };
+            if site.is_some_and(|site| stepwise::rewrite(&mut draft, site)) {
+                continue;
             }
-            built => return built,
+            let apply = |(index, remedy): (usize, &fn(&Draft) -> _)| Some((index, remedy(&draft)?));
+            let (used, rewritten) =
+                remedies.iter().enumerate().find_map(apply).ok_or(Setback::Unsupported { site, what })?;
+            remedies.remove(used);
+            draft = rewritten;
         }
     }
 }
 
-/// The procedure has no call and no `for`. The `counted` loops are none of the program's own `while`s.
-fn build_plain(
-    run: Run<'_>,
-    counted: &[Site],
-    question: Question<'_>,
-    meter: &mut Meter,
-) -> Evaluated<(System, Legend)> {
-    let (mut procedure, slots) = (Procedure::clone(run.procedure), Slots::new(run.procedure, run.inputs));
-    let keeps_ticks = *question.quantity == Quantity::Ticks;
-    simplify::slice(&mut procedure.body, &slots, slots.read_by(question.expressions()), keeps_ticks);
-    let listing = Listing::new(&procedure, &slots, counted, question);
-    let mut counters = Counters::default();
+fn build_as_it_is(draft: &Draft, meter: &mut Meter) -> Result<(System, Legend), Setback> {
+    let slots = Slots::new(&draft.procedure);
+    let draft = slice::sliced(draft.clone(), &slots);
+    let (listing, mut counters) = (Listing::new(&draft, &slots), Counters::default());
     for _ in 0..MAX_ATTEMPTS {
-        match Atlas::new(&listing, &counters, meter).and_then(assemble) {
+        let atlas = Atlas::new(&listing, &counters, meter);
+        match atlas.and_then(|mut atlas| Ok((assemble::system(&mut atlas)?, naming::legend(&atlas)))) {
             Err(setback) => counters.refine(setback)?,
             built => return built,
         }
     }
     Err(Setback::TooLarge)
-}
-
-fn assemble(mut atlas: Atlas<'_>) -> Evaluated<(System, Legend)> {
-    let invariants = invariants::infer(&mut atlas)?;
-    let mut cases = Vec::new();
-    for (source, invariant) in invariants.iter().enumerate() {
-        let Some(invariant) = invariant else { continue };
-        for (choice, step) in atlas.cells[source].moves.clone().iter().enumerate() {
-            let case = |(Part { region, conditions }, branches)| {
-                Rc::new(Case { source, choice, thread: step.thread, round: step.round, conditions, region, branches })
-            };
-            cases.extend(divide(&mut atlas, invariant, step)?.into_iter().map(case));
-        }
-        if cases.len() > MAX_CASES {
-            return Err(Setback::TooLarge);
-        }
-    }
-    let has_invariant = |location: LocationId| invariants.get(location).is_some_and(Option::is_some);
-    if !cases.iter().flat_map(|case| &case.branches).filter_map(Branch::location).all(has_invariant) {
-        return Err(Setback::TooLarge);
-    }
-    let location = |(cell, invariant): (&Cell, Option<Polyhedron>)| {
-        let positions = cell.control.as_ref().map_or(&[][..], |control| &control.positions);
-        Location {
-            invariant: invariant.unwrap_or_else(|| Polyhedron::whole_space(atlas.is_whole.len())),
-            enabled: cell.moves.iter().map(|step| step.thread).collect(),
-            is_concurrent: atlas.listing.running(positions).len() > 1,
-            is_exclusive: atlas.listing.inside_atomic(positions).is_some(),
-        }
-    };
-    let locations = atlas.cells.iter().zip(invariants).map(location).collect();
-    Ok((System { locations, cases, worth: atlas.listing.question.worth() }, legend(&atlas)))
-}
-
-/// The parts of an invariant on which each result of a move has one target.
-fn divide(atlas: &mut Atlas<'_>, invariant: &Polyhedron, step: &Move) -> Evaluated<Vec<(Part, Vec<Branch>)>> {
-    let mut parts = vec![(Part { region: invariant.clone(), conditions: Vec::new() }, Vec::new())];
-    for arrival in &step.results {
-        for (part, mut branches) in std::mem::take(&mut parts) {
-            let control = match &arrival.place {
-                Place::Control(control) => control,
-                Place::End(fate) => {
-                    branches.push(branch(arrival, Target::End(*fate)));
-                    parts.push((part, branches));
-                    continue;
-                }
-            };
-            for (part, target) in atlas.route(part, &arrival.update, control)? {
-                parts.push((
-                    part,
-                    branches.iter().cloned().chain([going(arrival, target, &atlas.cells[target])]).collect(),
-                ));
-            }
-        }
-        if parts.len() > MAX_CASES {
-            return Err(Setback::TooLarge);
-        }
-    }
-    Ok(parts)
-}
-
-fn branch(arrival: &Arrival, target: Target) -> Branch {
-    Branch { weight: arrival.weight.clone(), gain: arrival.gain.clone(), target, update: arrival.update.clone() }
-}
-
-/// A cell from which the run can only end is passed over, so that a loop's last round holds the payoff.
-fn going(arrival: &Arrival, target: LocationId, cell: &Cell) -> Branch {
-    if let [only] = &cell.moves[..]
-        && let [Arrival { place: Place::End(fate), gain, update, .. }] = &only.results[..]
-    {
-        let gain = &arrival.gain + &gain.after(&arrival.update);
-        return Branch { gain, update: update.clone(), ..branch(arrival, Target::End(*fate)) };
-    }
-    branch(arrival, Target::Location(target))
-}
-
-fn legend(atlas: &Atlas<'_>) -> Legend {
-    let (names, counters) = (&atlas.listing.slots.names, &atlas.counters.0);
-    let whereabouts = |cell: &Cell| {
-        let value = |slot: usize| cell.control.as_ref().and_then(|control| control.values[slot].clone());
-        let in_slots = |(index, counter): (usize, &counters::Counter)| {
-            let shifted = Polynomial::counter(index).plus(-value(counter.slot).unwrap_or_default());
-            shifted.scaled(&(Ratio::ONE / counter.stride.as_ref().unwrap_or(&Ratio::ONE)))
-        };
-        let fixed = (0..names.len()).filter(|&slot| atlas.counters.position(slot).is_none());
-        Whereabouts {
-            counters: counters.iter().enumerate().map(in_slots).collect(),
-            values: fixed.filter_map(|slot| names[slot].clone().zip(value(slot))).collect(),
-            atoms: cell.atoms.clone(),
-        }
-    };
-    Legend {
-        names: counters.iter().map(|counter| names[counter.slot].clone()).collect(),
-        locations: atlas.cells.iter().map(whereabouts).collect(),
-    }
 }

@@ -1,23 +1,26 @@
 //! What a task asks of a run, in the terms of a system: when it ends, and what it gains.
 
-use pomlin_program::ir::{BinaryOperator, Expr, Fate, Quantity};
+use pomlin_program::ir::{BinaryOperator, Expr, Fate, Quantity, Schedulers};
 
 use crate::certificate::system::Worth;
 use crate::task::Moment;
 
-#[derive(Debug, Clone, Copy)]
-pub struct Question<'a> {
+#[derive(Debug, Clone)]
+pub struct Question {
     /// For `P(diverges)` every end gains 1, so the system's figure is 1 minus the task's.
-    pub quantity: &'a Quantity,
+    pub quantity: Quantity,
     /// The run terminates as soon as this passes.
-    pub stop: Option<&'a Expr>,
+    pub stop: Option<Expr>,
     pub looks_inside_atomics: bool,
+    /// Whether chance gives out the turns.
+    pub is_uniform: bool,
 }
 
-impl<'a> Question<'a> {
+impl Question {
     /// `None` for a question that no system can put.
-    pub fn new(quantity: &'a Quantity, moment: Moment<'a>) -> Option<Self> {
+    pub fn new(quantity: &Quantity, moment: Moment<'_>, class: Option<Schedulers>) -> Option<Self> {
         let stop = match (quantity, moment) {
+            _ if class == Some(Schedulers::Oblivious) => return None,
             // An event must have a value after it has held too, where a system no longer looks.
             (Quantity::Ever(event), Moment::Usual | Moment::InsideAtomics) if !may_fail(event) => Some(event),
             (Quantity::Ever(_), _) => return None,
@@ -25,19 +28,37 @@ impl<'a> Question<'a> {
             (_, Moment::Usual) => None,
             _ => return None,
         };
-        Some(Question { quantity, stop, looks_inside_atomics: moment == Moment::InsideAtomics })
+        Some(Question {
+            quantity: quantity.clone(),
+            stop: stop.cloned(),
+            looks_inside_atomics: moment == Moment::InsideAtomics,
+            is_uniform: class == Some(Schedulers::Uniform),
+        })
     }
 
     pub fn worth(&self) -> Worth {
-        if *self.quantity == Quantity::Ticks { Worth::Cost } else { Worth::Payoff }
+        if self.quantity == Quantity::Ticks { Worth::Cost } else { Worth::Payoff }
     }
 
     pub fn is_complement(&self) -> bool {
-        *self.quantity == Quantity::Fate(Fate::Diverges)
+        self.quantity == Quantity::Fate(Fate::Diverges)
     }
 
-    pub fn expressions(&self) -> impl Iterator<Item = &'a Expr> {
-        self.quantity.expression().into_iter().chain(self.stop)
+    /// Whether it asks for a fate, and a run that ends in this way gains 1.
+    pub fn counts(&self, fate: Fate) -> bool {
+        self.is_complement() || self.quantity == Quantity::Fate(fate)
+    }
+
+    pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
+        self.quantity.expression().into_iter().chain(&self.stop)
+    }
+
+    pub fn expressions_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
+        let measured = match &mut self.quantity {
+            Quantity::Finally(expr) | Quantity::Ever(expr) | Quantity::Mean(expr) => Some(expr),
+            Quantity::Fate(_) | Quantity::Ticks => None,
+        };
+        measured.into_iter().chain(&mut self.stop)
     }
 }
 

@@ -4,38 +4,31 @@ use std::ops::Range;
 
 use fixedbitset::FixedBitSet;
 use num_traits::ToPrimitive;
-use pomlin_program::ir::{Expr, Number, Place, Procedure, StatementKind, VariableId};
-
-use crate::ratio::{self, Ratio};
+use pomlin_program::ir::{Expr, Place, Procedure, StatementKind, VariableId};
 
 pub type Slot = usize;
 
 #[derive(Debug)]
 pub struct Slots {
     cells: Vec<Range<Slot>>,
-    pub initial: Vec<Ratio>,
-    /// As the program writes each; `None` for those that it does not know of.
-    pub names: Vec<Option<String>>,
 }
 
 impl Slots {
-    pub fn new(procedure: &Procedure, inputs: &[Number]) -> Self {
-        let mut slots = Slots { cells: Vec::new(), initial: Vec::new(), names: Vec::new() };
-        for (variable, values) in procedure.variables.iter().zip(procedure.initial_store(inputs)) {
-            slots.cells.push(slots.count()..slots.count() + values.len());
-            slots.initial.extend(values.iter().map(ratio::from_number));
-            let name = |cell| match variable.length {
-                _ if variable.is_hidden() || variable.name.is_empty() => None,
-                Some(_) => Some(format!("{}[{cell}]", variable.name)),
-                None => Some(variable.name.clone()),
-            };
-            slots.names.extend((0..values.len()).map(name));
+    pub fn new(procedure: &Procedure) -> Self {
+        let mut slots = Slots { cells: Vec::new() };
+        for variable in &procedure.variables {
+            slots.cells.push(slots.count()..slots.count() + variable.cells());
         }
         slots
     }
 
     pub fn count(&self) -> usize {
-        self.initial.len()
+        self.cells.last().map_or(0, |cells| cells.end)
+    }
+
+    /// The variable of each slot in turn, and which of its cells the slot is.
+    pub fn owners(&self) -> impl Iterator<Item = (VariableId, usize)> {
+        (0..).zip(&self.cells).flat_map(|(id, cells)| (0..cells.len()).map(move |cell| (VariableId(id), cell)))
     }
 
     pub fn of(&self, variable: VariableId) -> Range<Slot> {

@@ -2,8 +2,9 @@
 
 use pomlin_program::ir::{Draw, Place, StatementKind};
 
-use super::counters::Setback;
-use super::evaluate::{Evaluated, Evaluator, Fraction};
+use super::evaluate::Evaluator;
+use super::fraction::Fraction;
+use super::setback::{Evaluated, Setback};
 use super::slots::Slot;
 use crate::certificate::algebra::polynomial::Polynomial;
 use crate::ratio::Ratio;
@@ -21,7 +22,7 @@ pub struct Effect {
 }
 
 impl Effect {
-    fn going(way: usize) -> Self {
+    pub fn going(way: usize) -> Self {
         Effect { probability: Fraction::whole(Polynomial::one()), writes: Vec::new(), ticks: Polynomial::ZERO, way }
     }
 
@@ -30,12 +31,8 @@ impl Effect {
     }
 }
 
-pub fn is_choice(statement: &StatementKind) -> bool {
-    matches!(statement, StatementKind::Choice { .. } | StatementKind::Draw { draw: Draw::Any(..), .. })
-}
-
 impl Evaluator<'_> {
-    /// The effects among which chance picks, or the scheduler if the statement [`is_choice`]; none if it blocks.
+    /// The effects among which chance picks, or the scheduler if the statement is a choice; none if it blocks.
     pub fn effects(&mut self, statement: &StatementKind) -> Evaluated<Vec<Effect>> {
         let mut effects = match statement {
             StatementKind::Assign(pairs) => {

@@ -2,6 +2,7 @@
 
 pub(super) mod atom;
 mod cone;
+pub(super) mod decision;
 pub(super) mod polyhedron;
 pub(super) mod polynomial;
 pub(super) mod positivity;

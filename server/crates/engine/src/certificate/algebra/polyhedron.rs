@@ -51,6 +51,10 @@ impl Polyhedron {
         self.generators.iter().filter(|generator| generator[0].is_zero())
     }
 
+    pub fn is_bounded(&self) -> bool {
+        self.rays().next().is_none()
+    }
+
     /// The linear forms that are at least 0 exactly on its closure.
     pub fn faces(&self) -> impl Iterator<Item = Polynomial> {
         self.cone.normals.iter().map(|normal| form_of(normal))
@@ -99,6 +103,14 @@ impl Polyhedron {
         let total =
             |counter| self.generators.iter().fold(Ratio::ZERO, |sum, generator| sum + share(generator, counter));
         (0..self.counters()).map(total).collect()
+    }
+
+    /// A point that lies far out along all its rays.
+    pub fn far_point(&self) -> Vec<Ratio> {
+        let further = |(counter, start): (usize, Ratio)| {
+            self.rays().fold(start, |value, ray| value + Ratio::from(&ray[counter + 1] << 64))
+        };
+        self.inner_point().into_iter().enumerate().map(further).collect()
     }
 
     /// The generators of its image under a linear update.

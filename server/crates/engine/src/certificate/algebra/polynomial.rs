@@ -113,6 +113,10 @@ impl Polynomial {
         self + &Self::constant(constant)
     }
 
+    pub fn power(&self, exponent: usize) -> Self {
+        (0..exponent).fold(Self::one(), |power, _| &power * self)
+    }
+
     /// With each counter replaced by its polynomial.
     pub fn after(&self, update: &[Polynomial]) -> Self {
         let replaced = |(monomial, coefficient): &(Monomial, Ratio)| {

@@ -4,19 +4,23 @@
 //! those weights, a polynomial of degree `d` has one coefficient for each choice of `d` generators.
 //! If none is negative, neither is the polynomial. For a linear one that is also necessary.
 
+use std::collections::BTreeMap;
+
 use dashu_base::Abs;
 use dashu_int::IBig;
 
-use super::atom::Atom;
 use super::cone::{Vector, reduced};
 use super::polyhedron::Polyhedron;
 use super::polynomial::{Monomial, Polynomial};
 use crate::ratio::Ratio;
 
-const MAX_DEGREE: usize = 6;
+pub const MAX_DEGREE: usize = 16;
 const MAX_COEFFICIENTS: usize = 2000;
 
-/// For each choice of generators, the coefficient of each polynomial, up to one positive factor.
+/// The indices of as many generators as the degree, in ascending order, and then zeros.
+type Choice = [u16; MAX_DEGREE];
+
+/// For each choice of generators, the coefficient of each polynomial; choices for which all are 0 may be left out.
 /// They are linear in the polynomials. `None` if they are too many.
 pub fn bernstein(polynomials: &[&Polynomial], degree: usize, region: &Polyhedron) -> Option<Vec<Vec<Ratio>>> {
     let is_read = |place: usize| place == 0 || polynomials.iter().any(|polynomial| polynomial.mentions(place - 1));
@@ -31,49 +35,38 @@ pub fn bernstein(polynomials: &[&Polynomial], degree: usize, region: &Polyhedron
     generators.sort();
     generators.dedup();
 
-    let mut choices: Vec<Vec<usize>> = vec![Vec::new()];
-    for _ in 0..degree {
-        let longer = |choice: &Vec<usize>| {
-            let choice = choice.clone();
-            (choice.last().copied().unwrap_or(0)..generators.len()).map(move |next| [&choice[..], &[next]].concat())
-        };
-        choices = choices.iter().flat_map(longer).collect();
-        if choices.len() > MAX_COEFFICIENTS || degree > MAX_DEGREE {
-            return None;
+    let longer = |choices: usize, taken: usize| {
+        Some(choices * (generators.len() + taken) / (taken + 1)).filter(|&choices| choices <= MAX_COEFFICIENTS)
+    };
+    (0..degree).try_fold(1, longer).filter(|_| degree <= MAX_DEGREE)?;
+
+    let (mut rows, mut expansions) = (BTreeMap::<Choice, Vec<Ratio>>::new(), BTreeMap::new());
+    for (column, polynomial) in polynomials.iter().enumerate() {
+        for (monomial, factor) in polynomial.terms() {
+            let expansion = expansions.entry(*monomial).or_insert_with(|| expanded(*monomial, degree, &generators));
+            for (choice, coefficient) in expansion.iter() {
+                rows.entry(*choice).or_insert_with(|| vec![Ratio::ZERO; polynomials.len()])[column] +=
+                    factor * coefficient;
+            }
         }
     }
-    let row = |choice: &Vec<usize>| {
-        let chosen: Vec<&Vector> = choice.iter().map(|&generator| &generators[generator]).collect();
-        let mut known: Vec<(Monomial, IBig)> = Vec::new();
-        let mut of_monomial = |monomial: Monomial| {
-            if let Some((_, value)) = known.iter().find(|(other, _)| *other == monomial) {
-                return value.clone();
-            }
-            let places = monomial.factors().map(|counter| counter + 1).chain(std::iter::repeat(0));
-            let value = permanent(&chosen, &mut places.take(degree).collect::<Vec<_>>());
-            known.push((monomial, value.clone()));
-            value
-        };
-        let of_polynomial = |polynomial: &&Polynomial| {
-            polynomial.terms().iter().fold(Ratio::ZERO, |sum, (monomial, factor)| sum + factor * of_monomial(*monomial))
-        };
-        polynomials.iter().map(of_polynomial).collect()
-    };
-    Some(choices.iter().map(row).collect())
+    Some(rows.into_values().collect())
 }
 
-/// The sum, over all ways to deal the places out to the generators, of the product of their entries.
-fn permanent(generators: &[&Vector], places: &mut [usize]) -> IBig {
-    let Some((first, rest)) = generators.split_first() else { return IBig::ONE };
-    let mut sum = IBig::ZERO;
-    for dealt in 0..places.len() {
-        places.swap(0, dealt);
-        if !first[places[0]].is_zero() {
-            sum += &first[places[0]] * permanent(rest, &mut places[1..]);
+/// The monomial, times 1 as often as it takes to reach the degree, in the weights of the generators.
+fn expanded(monomial: Monomial, degree: usize, generators: &[Vector]) -> BTreeMap<Choice, IBig> {
+    let places = monomial.factors().map(|counter| counter + 1).chain(std::iter::repeat(0)).take(degree);
+    places.enumerate().fold(BTreeMap::from([(Choice::default(), IBig::ONE)]), |product, (taken, place)| {
+        let mut longer = BTreeMap::<Choice, IBig>::new();
+        for (index, generator) in (0..).zip(generators).filter(|(_, generator)| !generator[place].is_zero()) {
+            for (&(mut choice), coefficient) in &product {
+                choice[taken] = index;
+                choice[..=taken].sort_unstable();
+                *longer.entry(choice).or_default() += coefficient * &generator[place];
+            }
         }
-        places.swap(0, dealt);
-    }
-    sum
+        longer
+    })
 }
 
 /// A number that the polynomial is nowhere below, if one is found. For a linear one it is the greatest.
@@ -90,6 +83,11 @@ fn least_at_degree(polynomial: &Polynomial, degree: usize, region: &Polyhedron) 
     let (unbounded, bounded): (Vec<_>, Vec<_>) = rows.iter().partition(|row| row[1].is_zero());
     let never_falls = unbounded.iter().all(|row| row[0] >= Ratio::ZERO);
     bounded.iter().filter(|_| never_falls).map(|row| &row[0] / &row[1]).min()
+}
+
+/// A number above 0 that the polynomial is nowhere below, if one is found.
+pub fn margin(polynomial: &Polynomial, region: &Polyhedron) -> Option<Ratio> {
+    least(polynomial, region).filter(|least| *least > Ratio::ZERO)
 }
 
 /// True only if the polynomial is at least 0 on the whole region.
@@ -118,29 +116,4 @@ pub fn majorant(polynomial: &Polynomial, region: &Polyhedron) -> Polynomial {
     };
     let shifted = || least(polynomial, region).map(|least| polynomial.plus((-least).max(Ratio::ZERO)));
     by_sign(polynomial).or_else(shifted).unwrap_or_else(|| polynomial.terms().iter().map(of_term).sum())
-}
-
-/// What a region says of a polynomial's being at least 0, or above 0.
-pub enum Decision {
-    Always(bool),
-    /// It holds on the part where this does, and fails on the rest.
-    Where(Atom),
-    /// It is not linear, and no sign was found.
-    Unknown,
-}
-
-pub fn decide(polynomial: &Polynomial, is_strict: bool, region: &Polyhedron, is_whole: &[bool]) -> Decision {
-    if polynomial.degree() == 1 {
-        let atom = Atom::new(polynomial, is_strict, is_whole);
-        return match (region.with(&atom), region.with(&atom.negation())) {
-            (Some(_), Some(_)) => Decision::Where(atom),
-            (holds, _) => Decision::Always(holds.is_some()),
-        };
-    }
-    let passes = |value: &Ratio| *value > Ratio::ZERO || value.is_zero() && !is_strict;
-    match (least(polynomial, region), greatest(polynomial, region)) {
-        (Some(least), _) if passes(&least) => Decision::Always(true),
-        (_, Some(greatest)) if !passes(&greatest) => Decision::Always(false),
-        _ => Decision::Unknown,
-    }
 }

@@ -7,7 +7,7 @@
 //! Without one, `-stake` would bound the mean of a stake that doubles until a fair coin falls.
 
 use super::concentration::is_concentrated;
-use super::{Scoped, holds_throughout, pays_for_rises};
+use super::conditions::{Scoped, holds_throughout, pays_for_rises};
 use crate::budget::Meter;
 use crate::certificate::algebra::polynomial::Polynomial;
 use crate::certificate::algebra::positivity::majorant;
@@ -61,7 +61,7 @@ impl Bound {
                 Bound::check(&debts(&system, function), Side::Upper, total, Licence::Nonnegative, meter).is_some()
             }
         };
-        let slack = |case: &Case| -&(&case.drift(function) + &case.mean(|branch| branch.gain.clone()));
+        let slack = |case: &Case| -&(&case.drift(function) + &case.mean_gain());
         let function = Scoped::new(&system, function).filter(|_| is_licensed && holds_throughout(&system, slack))?;
         Some(Bound { side, function, licence })
     }

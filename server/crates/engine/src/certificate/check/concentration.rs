@@ -10,9 +10,8 @@
 
 use dashu_base::Abs;
 
-use super::is_never_negative;
-use crate::Limit;
-use crate::budget::Meter;
+use super::conditions::is_never_negative;
+use crate::budget::{Limit, Meter};
 use crate::certificate::algebra::polynomial::Polynomial;
 use crate::certificate::algebra::positivity::{greatest, is_nonnegative};
 use crate::certificate::system::{Branch, Case, Piecewise, System};

@@ -7,7 +7,7 @@
 //!
 //! Without the condition on ends, a walk that drifts away but may also jump home would pass.
 
-use super::Scoped;
+use super::conditions::Scoped;
 use crate::certificate::algebra::polynomial::Polynomial;
 use crate::certificate::algebra::positivity::{is_nonnegative, least};
 use crate::certificate::system::{Branch, Case, LocationId, Piecewise, System};

@@ -3,11 +3,12 @@
 //! Let no gain be negative, and let `G` fall on average in no case, though it is 0 once the run has ended.
 //! From a state with `G > 0`, its mean then stays above 0 for ever, which some [`Cause`] must pay for.
 //! A *potential*, which is never above 0, lets the gain of one move pay for a later one: *income* is the mean
-//! gain plus the potential's drift.
+//! gain plus the potential's drift. What comes after a loop may stand as a lower [`Bound`] on it, gained at once.
 
-use super::{Scoped, holds_throughout, pays_for_rises, surplus};
+use super::bound::Bound;
+use super::conditions::{Scoped, holds_throughout, pays_for_rises, surplus};
 use crate::certificate::algebra::positivity::least;
-use crate::certificate::system::{LocationId, Piecewise, System};
+use crate::certificate::system::{LocationId, Piecewise, Side, System};
 use crate::ratio::Ratio;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -30,8 +31,14 @@ pub struct Infinity {
 }
 
 impl Infinity {
-    pub fn check(system: &System, cause: Cause, witness: &Piecewise, potential: &Piecewise) -> Option<Self> {
-        let system = &with_ends_raised(system);
+    pub fn check(
+        system: &System,
+        cause: Cause,
+        witness: &Piecewise,
+        potential: &Piecewise,
+        later: Option<&Bound>,
+    ) -> Option<Self> {
+        let system = &shortened(system, later);
         let is_paid_for = match cause {
             Cause::Lingers => pays_for_rises(system, witness, potential),
             Cause::Compounds => {
@@ -56,8 +63,10 @@ impl Infinity {
     }
 }
 
-/// A run ends at most once, so adding a constant to a gain at the end leaves an infinite mean infinite.
-pub fn with_ends_raised(system: &System) -> System {
+/// The system that ends where the bound applies, and whose gains at the end are raised to at least 0 if a constant does
+/// that. A run ends at most once, so its mean is infinite only if the whole system's is.
+pub fn shortened(system: &System, later: Option<&Bound>) -> System {
+    let system = system.ending_with(|location| later.filter(|bound| bound.side() == Side::Lower)?.part(location));
     system.with_gains(|case, branch| {
         let least = least(&branch.gain, &case.region).filter(|_| branch.location().is_none());
         branch.gain.plus(-least.unwrap_or_default().min(Ratio::ZERO))

@@ -3,26 +3,29 @@
 //! The cases that an endless run takes again and again form, almost surely, an *end component*: they
 //! are strongly connected, and no likely branch leaves them. So it is enough to rule out each end component.
 //!
-//! Let `V` be at least 0 on its locations, and rise on average in none of its cases. Once a run keeps
-//! to the component, `V` is a non-negative supermartingale, so it converges (Doob). Hence the run takes
-//! only finitely often
-//!
-//! - a case in which `V` falls on average by a fixed amount. This is a ranking supermartingale
-//!   (Chakarov and Sankaranarayanan, CAV 2013);
-//! - a case in which `V` moves by a fixed amount with a probability that stays away from 0. This is the
-//!   rule of McIver, Morgan, Kaminski and Katoen (POPL 2018), with their `p` and `d` constant.
-//!   Without it, `{ x := 0 } [1 / k^2] { x := x * k^2 / (k^2 - 1) }` would pass.
-//!
-//! Those cases are dropped, and the end components of the rest get functions of their own, which
-//! makes the argument lexicographic. Without `V ≥ 0`, a walk that drifts away would pass with `-at`.
+//! A [`Variant`] shows that a run which keeps to the component takes some of its cases only finitely often. Those are
+//! dropped, and the end components of the rest get variants of their own, which makes the argument lexicographic.
 
-use super::{holds_throughout, is_never_negative};
-use crate::Limit;
-use crate::budget::Meter;
-use crate::certificate::algebra::polynomial::Polynomial;
-use crate::certificate::algebra::positivity::least;
+use super::conditions::moves;
+use super::{descent, logarithm, supermartingale};
+use crate::budget::{Limit, Meter};
 use crate::certificate::system::{Branch, Case, Piecewise, System};
 use crate::ratio::Ratio;
+
+/// Each has a file of its own.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Rule {
+    Supermartingale,
+    Logarithm,
+    Descent,
+}
+
+#[derive(Debug)]
+pub struct Variant {
+    pub rule: Rule,
+    /// It is 0 outside the component.
+    pub function: Piecewise,
+}
 
 /// Why a case is taken only finitely often.
 #[derive(Debug, Clone, PartialEq)]
@@ -30,13 +33,37 @@ pub enum Progress {
     /// The function falls by at least this much on average.
     Falls(Ratio),
     Moves,
+    IsNear,
 }
 
-/// One function of a lexicographic argument.
+impl Variant {
+    pub fn rules_out_a_case(&self, component: &System) -> bool {
+        let holds = match self.rule {
+            Rule::Supermartingale => supermartingale::holds,
+            Rule::Logarithm => logarithm::holds,
+            Rule::Descent => descent::holds,
+        };
+        let mut parts = component.sources().into_iter().zip(&self.function);
+        parts.all(|(is_inside, part)| is_inside || part.is_zero())
+            && component.cases.iter().any(|case| self.progress(case).is_some())
+            && holds(component, &self.function)
+    }
+
+    pub fn progress(&self, case: &Case) -> Option<Progress> {
+        let moves = || moves(case, &self.function).then_some(Progress::Moves);
+        match self.rule {
+            Rule::Supermartingale => supermartingale::fall(case, &self.function).map(Progress::Falls).or_else(moves),
+            Rule::Logarithm => moves(),
+            Rule::Descent => descent::is_near(case, &self.function).then_some(Progress::IsNear),
+        }
+    }
+}
+
+/// One step of a lexicographic argument.
 #[derive(Debug)]
 pub struct Level {
     pub component: System,
-    pub function: Piecewise,
+    pub variant: Variant,
 }
 
 #[derive(Debug)]
@@ -47,19 +74,19 @@ pub struct Termination {
 }
 
 impl Termination {
-    /// Asks `propose` for a function for each end component, and checks it.
+    /// Asks `propose` for a variant for each end component, and checks it.
     pub fn prove(
         system: &System,
-        propose: &mut dyn FnMut(&System) -> Option<Piecewise>,
+        propose: &mut dyn FnMut(&System) -> Option<Variant>,
         meter: &mut Meter,
     ) -> Result<Self, Limit> {
         let mut proof = Termination { levels: Vec::new(), open: Vec::new() };
         let mut pending = end_components(system.clone(), meter)?;
         while let Some(component) = pending.pop() {
-            match propose(&component).filter(|function| rules_out_a_case(&component, function)) {
-                Some(function) => {
-                    pending.extend(end_components(component.only(|case| progress(case, &function).is_none()), meter)?);
-                    proof.levels.push(Level { component, function });
+            match propose(&component).filter(|variant| variant.rules_out_a_case(&component)) {
+                Some(variant) => {
+                    pending.extend(end_components(component.only(|case| variant.progress(case).is_none()), meter)?);
+                    proof.levels.push(Level { component, variant });
                 }
                 None => proof.open.push(component),
             }
@@ -83,26 +110,6 @@ impl Termination {
             let threads = &component.locations[component.cases[0].source].enabled;
             !fair || !threads.iter().any(|thread| starves(component, thread))
         })
-    }
-}
-
-pub fn rules_out_a_case(component: &System, function: &Piecewise) -> bool {
-    let mut parts = component.sources().into_iter().zip(function);
-    parts.all(|(is_inside, part)| is_inside || part.is_zero())
-        && is_never_negative(component, function)
-        && holds_throughout(component, |case| -&case.drift(function))
-        && component.cases.iter().any(|case| progress(case, function).is_some())
-}
-
-pub fn progress(case: &Case, function: &Piecewise) -> Option<Progress> {
-    let margin = |amount: &Polynomial| least(amount, &case.region).filter(|least| *least > Ratio::ZERO);
-    let moves = |branch: &Branch| {
-        let rise = case.rise(branch, function);
-        margin(&rise).or_else(|| margin(&-&rise)).is_some() && case.is_likely(branch)
-    };
-    match case.total_weight().as_constant().zip(margin(&-&case.drift(function))) {
-        Some((total, fall)) => Some(Progress::Falls(fall / total)),
-        None => case.branches.iter().any(moves).then_some(Progress::Moves),
     }
 }
 

@@ -3,14 +3,14 @@
 use pomlin_program::Program;
 
 use super::bound::{Bound, Licence};
+use super::conditions::has_inductive_invariants;
 use super::escape::Escape;
-use super::has_inductive_invariants;
 use super::infinity::{Cause, Infinity};
-use super::termination::Termination;
+use super::quotient::{Denominators, Fading, Quotient};
+use super::termination::{Rule, Termination, Variant};
 use super::tilt::Tilt;
-use crate::Run;
 use crate::budget::{Budget, Cancel, Limits, Meter};
-use crate::certificate::abstraction::{self, Question};
+use crate::certificate::abstraction::{Grain, Question, Suffix};
 use crate::certificate::algebra::atom::Atom;
 use crate::certificate::algebra::polynomial::{Monomial, Polynomial};
 use crate::certificate::system::{Piecewise, START, Side, System};
@@ -25,9 +25,9 @@ fn meter() -> Meter {
 fn system(text: &str) -> System {
     let program = Program::new(text, &[]);
     let procedure = program.procedure_named("main").and_then(|main| main.lowered.clone()).expect(text);
-    let question = Question::new(&procedure.queries[0].measure.quantity, Moment::Usual).expect(text);
-    let (system, legend) =
-        abstraction::build(Run { procedure: &procedure, inputs: &[] }, question, &mut meter()).expect(text);
+    let question = Question::new(&procedure.queries[0].measure.quantity, Moment::Usual, None).expect(text);
+    let (whole, stores) = (Suffix { procedure: &procedure, first: 0 }, vec![procedure.initial_store(&[])]);
+    let (system, legend) = whole.build(stores, &question, Grain::Coarse, &mut meter()).expect(text);
     assert_eq!(legend.names, [Some("at".into())]);
     assert!(has_inductive_invariants(&system));
     system
@@ -65,9 +65,18 @@ fn in_rounds(system: &System, coefficients: &[&str]) -> Piecewise {
     function
 }
 
+fn ends_by(rule: Rule, system: &System, coefficients: &[&str]) -> bool {
+    let propose = &mut |component: &System| Some(Variant { rule, function: in_rounds(component, coefficients) });
+    Termination::prove(system, propose, &mut meter()).expect("no limit").open(false).next().is_none()
+}
+
 fn ends(system: &System, coefficients: &[&str]) -> bool {
-    let proof = Termination::prove(system, &mut |component| Some(in_rounds(component, coefficients)), &mut meter());
-    proof.expect("no limit").open(false).next().is_none()
+    ends_by(Rule::Supermartingale, system, coefficients)
+}
+
+/// A loop that counts from 2, and stops with this probability.
+fn counting(stop: &str) -> System {
+    system(&format!("var at = 2; while at > 0 {{ {{ at := 0 }} [{stop}] {{ at := at + 1 }} }} show P(terminates);"))
 }
 
 fn bounds(system: &System, side: Side, coefficients: &[&str], licence: Licence) -> bool {
@@ -103,14 +112,9 @@ fn a_function_without_drift_must_keep_moving() {
 
 #[test]
 fn a_way_out_whose_chance_vanishes_proves_nothing_by_itself() {
-    let spline = |chance| {
-        system(&format!(
-            "var at = 2; while at > 0 {{ {{ at := 0 }} [{chance}] {{ at := at + 1 }} }} show P(terminates);"
-        ))
-    };
-    assert!(ends(&spline("1 / (at + 1)"), &["0", "1"]));
-    assert!(!ends(&spline("1 / (at * at)"), &["0", "1"]));
-    assert!(!ends(&spline("1 / (at * at)"), &["1"]));
+    assert!(ends(&counting("1 / (at + 1)"), &["0", "1"]));
+    assert!(!ends(&counting("1 / (at * at)"), &["0", "1"]));
+    assert!(!ends(&counting("1 / (at * at)"), &["1"]));
 }
 
 #[test]
@@ -170,7 +174,7 @@ fn an_escape_needs_its_base_and_a_shore_at_zero() {
 #[test]
 fn an_infinite_time_needs_no_drift_home_and_small_steps() {
     let lingers = |system: &System, witness| {
-        Infinity::check(system, Cause::Lingers, &in_rounds(system, witness), &in_rounds(system, &[])).is_some()
+        Infinity::check(system, Cause::Lingers, &in_rounds(system, witness), &in_rounds(system, &[]), None).is_some()
     };
     assert!(lingers(&walk("1/2", "E(ticks)"), &["0", "1"]));
     assert!(!lingers(&walk("1/2", "E(ticks)"), &["1/1000", "1"]));
@@ -182,7 +186,7 @@ fn an_infinite_time_needs_no_drift_home_and_small_steps() {
 fn an_infinite_payoff_needs_growth_and_income() {
     let compounds = |system: &System, witness, potential| {
         let rounds = system.only(|case| case.round.is_some());
-        Infinity::check(&rounds, Cause::Compounds, &in_rounds(&rounds, witness), &in_rounds(&rounds, potential))
+        Infinity::check(&rounds, Cause::Compounds, &in_rounds(&rounds, witness), &in_rounds(&rounds, potential), None)
             .is_some()
     };
     assert!(compounds(&stake("1/2", "E(at)"), &["0", "1"], &[]));
@@ -213,4 +217,79 @@ fn a_tilt_must_not_add_probability() {
     assert!(!tilts(&away, &["1", "1"], "2/3"));
     assert!(!tilts(&away, &["0", "1/2"], "2/3"));
     assert!(!tilts(&walk("3/5", "E(ticks)"), &["0", "1"], "2/3"));
+}
+
+#[test]
+fn a_logarithm_must_not_rise_and_needs_a_floor() {
+    let ends = |system: &System, coefficients| ends_by(Rule::Logarithm, system, coefficients);
+    assert!(ends(&counting("1 / (1000 * at)"), &["0", "1"]));
+    assert!(!ends(&counting("1 / (1000 * at)"), &["-2", "1"]), "0 at 2");
+    assert!(!ends(&counting("1 / (1000 * at)"), &["1"]), "never moves");
+    assert!(!ends(&counting("1000 / (at * at + 1000)"), &["0", "1"]), "the chances have a finite sum");
+    // The walk comes back if its drift fades as `1 / (2 * at)`, but not if it is any larger.
+    assert!(ends(&walk("(at + 1) / (2 * at + 1)", "P(terminates)"), &["0", "1"]));
+    assert!(!ends(&walk("(at + 1) / (2 * at + 1)", "P(terminates)"), &["1", "1"]));
+    assert!(!ends(&walk("(at + 1.01) / (2 * at + 1.01)", "P(terminates)"), &["0", "1"]));
+    let scaling = |test, up, down| {
+        system(&format!("var at = 3; while at {test} {{ at *= flip(1/2) ? {up} : {down} }} show P(terminates);"))
+    };
+    assert!(ends(&scaling(">= 1", "3/2", "3/5"), &["0", "1"]));
+    assert!(ends(&scaling(">= 1", "2", "1/2"), &["0", "1"]));
+    assert!(!ends(&scaling(">= 1", "2.01", "1/2"), &["0", "1"]));
+    assert!(!ends(&scaling("+ at > 0", "2", "1/2"), &["0", "1"]), "no floor above 0");
+}
+
+#[test]
+fn a_descent_rules_out_only_what_is_near_and_can_always_go_down() {
+    let ruled_out = |system: &System, coefficients| {
+        let is_far = Atom::new(&Polynomial::counter(0).plus((-100).into()), false, &[true]);
+        let rounds = system.only(|case| case.round.is_some() && !case.can_end()).divided(&is_far);
+        let variant = Variant { rule: Rule::Descent, function: in_rounds(&rounds, coefficients) };
+        let is_near = rounds.cases.iter().map(|case| variant.progress(case).is_some());
+        variant.rules_out_a_case(&rounds).then(|| is_near.collect::<Vec<_>>())
+    };
+    assert_eq!(ruled_out(&walk("2/3", "P(terminates)"), &["0", "1"]), Some(vec![false, true]));
+    assert_eq!(ruled_out(&walk("2/3", "P(terminates)"), &["1"]), None, "never falls");
+    assert_eq!(ruled_out(&walk("2/3", "P(terminates)"), &["1000", "-1"]), None, "no floor");
+    assert_eq!(ruled_out(&walk("at / (at + 1)", "P(terminates)"), &["0", "1"]), None, "the way down gets unlikely");
+}
+
+/// The rounds of a loop, with the denominator `at` to a power.
+fn over_counter(system: &System, power: usize) -> (System, Denominators) {
+    let rounds = system.only(|case| case.round.is_some());
+    let bases = in_rounds(&rounds, &["0", "1"]);
+    (rounds, Denominators { bases, power })
+}
+
+#[test]
+fn a_quotient_from_above_must_cover_each_end_and_stay_above_zero() {
+    let (rounds, denominators) = over_counter(&counting("1 / (at * at)"), 1);
+    let holds = |rounds: &System, numerator, denominators: &Denominators| {
+        Quotient::above(rounds, &in_rounds(rounds, numerator), denominators.clone()).is_some()
+    };
+    assert!(holds(&rounds, &["1"], &denominators));
+    assert!(!holds(&rounds, &["999/1000"], &denominators));
+    // `1 - c · (1 - 1 / at)` is a martingale for each `c`, but negative far out for `c` above 1.
+    assert!(holds(&rounds, &["1/2", "1/2"], &denominators));
+    assert!(!holds(&rounds, &["1001/1000", "-1/1000"], &denominators));
+    assert!(!holds(&over_counter(&counting("1 / at"), 1).0, &["1000"], &denominators));
+    let negated = Denominators { bases: in_rounds(&rounds, &["0", "-1"]), power: 1 };
+    assert!(!holds(&rounds, &["1"], &negated));
+}
+
+#[test]
+fn a_quotient_from_below_must_fade() {
+    let (rounds, denominators) = over_counter(&counting("1 / (at * at)"), 1);
+    let holds = |numerator, scale, total| {
+        let fading = Fading { scale: ratio(scale), power: 2, total: in_rounds(&rounds, total) };
+        Quotient::below(&rounds, &in_rounds(&rounds, numerator), denominators.clone(), &fading).is_some()
+    };
+    assert!(holds(&["1"], "1", &["0", "1"]));
+    assert!(!holds(&["1001/1000"], "2", &["0", "1"]));
+    assert!(!holds(&["1"], "999/1000", &["0", "1"]));
+    assert!(!holds(&["1"], "1", &["0", "999/1000"]));
+    // The constant 1 meets every condition but the one on its scale.
+    assert!(!holds(&["0", "1"], "1000000", &["0", "1"]));
+    // This total falls as fast as it must, but below 0.
+    assert!(!holds(&["1"], "1", &["0", "2", "-1"]));
 }

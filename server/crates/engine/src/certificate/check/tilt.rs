@@ -9,7 +9,7 @@ use std::rc::Rc;
 
 use pomlin_program::ir::Fate;
 
-use super::Scoped;
+use super::conditions::Scoped;
 use super::escape::{least_rise, power};
 use crate::certificate::algebra::polynomial::Polynomial;
 use crate::certificate::algebra::positivity::{greatest, is_nonnegative};

@@ -6,7 +6,7 @@ use super::narrator::{Narrator, reason};
 use crate::answer::Reason;
 use crate::certificate::algebra::polynomial::Polynomial;
 use crate::certificate::argument::Argument;
-use crate::certificate::check::termination::{Level, Progress, Termination, progress};
+use crate::certificate::check::termination::{Level, Progress, Rule, Termination, Variant};
 use crate::certificate::system::{Case, START, System};
 use crate::ratio::Ratio;
 
@@ -37,9 +37,12 @@ impl Narrator<'_> {
             let class = if needs_fairness { " under a fair scheduler" } else { "" };
             let details = levels.iter().flat_map(|level| {
                 let is_inside = level.component.sources();
-                self.pieces("non-negative supermartingale", |location| {
-                    is_inside[location].then(|| level.function[location].clone())
-                })
+                let heading = match level.variant.rule {
+                    Rule::Supermartingale => "non-negative supermartingale",
+                    Rule::Logarithm => "supermartingale: the logarithm of",
+                    Rule::Descent => "may fall in every move:",
+                };
+                self.pieces(heading, |location| is_inside[location].then(|| level.variant.function[location].clone()))
             });
             reason(Some(site), format!("{ends} with probability 1{class}: {cause}"), details.collect())
         };
@@ -48,11 +51,20 @@ impl Narrator<'_> {
 
     /// If the level's function is one expression but for constants, what that does in a round of the loop.
     fn cause_of_ending(&self, level: &Level, site: Site) -> Option<String> {
-        let cases = || level.component.cases.iter();
-        let (name, scale, falls) =
-            self.direction(cases().map(|case| (case.source, level.function[case.source].clone())))?;
+        let (cases, Variant { rule, function }) = (|| level.component.cases.iter(), &level.variant);
+        let (name, scale, falls) = self.direction(cases().map(|case| (case.source, function[case.source].clone())))?;
+        match rule {
+            Rule::Logarithm => {
+                let can_leave = cases().any(|case| case.has_varying_weights() && case.can_end());
+                let leaving = if can_leave { ", if leaving counts as a fall" } else { "" };
+                let name = if falls { name } else { format!("-({name})") };
+                return Some(format!("`{name}` keeps moving, and its logarithm does not rise on average{leaving}"));
+            }
+            Rule::Descent => return Some(format!("while `{name}` is bounded it keeps getting a chance to leave")),
+            Rule::Supermartingale => {}
+        }
         let rounds = cases().filter(|case| case.round == Some(site));
-        let progresses: Vec<Option<Progress>> = rounds.clone().map(|case| progress(case, &level.function)).collect();
+        let progresses: Vec<Option<Progress>> = rounds.clone().map(|case| level.variant.progress(case)).collect();
         let amount = |progress: &Option<Progress>| {
             if let Some(Progress::Falls(amount)) = progress { Some(amount / &scale) } else { None }
         };
@@ -63,7 +75,7 @@ impl Narrator<'_> {
                 let fall = |case: &Case| {
                     Polynomial::constant(if case.round == Some(site) { -least * &scale } else { Ratio::ZERO })
                 };
-                let is_constant = cases().all(|case| case.drift(&level.function) == &fall(case) * &case.total_weight());
+                let is_constant = cases().all(|case| case.drift(function) == &fall(case) * &case.total_weight());
                 format!("`{name}` {verb} by {}{least} a round on average", if is_constant { "" } else { "at least " })
             }
             None => format!("`{name}` does not {opposite} on average, has a {limit}, and keeps moving"),

@@ -2,6 +2,8 @@
 
 mod bounds;
 mod ending;
+mod endless;
+mod evidence;
 mod narrator;
 
 pub(super) use narrator::Narrator;

@@ -39,7 +39,10 @@ pub fn find(
     meter: &mut Meter,
 ) -> Option<Bound> {
     let faced = system.facing(side);
-    if let Some(function) = least_excessive(&faced, degree, false, meter) {
+    // A martingale that no licence allows, such as a stake that doubles, can be added at will. No constant is one.
+    let constant = (degree == 1 && system.branches().all(|(_, branch)| branch.gain.degree() == 0)).then_some(0);
+    for degree in [degree].into_iter().chain(constant) {
+        let Some(function) = least_excessive(&faced, degree, false, meter) else { continue };
         let check = |licence, meter: &mut Meter| Bound::check(system, side, &function, licence, meter);
         let bound = (ranking.and_then(|ranking| check(Licence::Concentrated(ranking.clone()), meter)))
             .or_else(|| check(Licence::Nonnegative, meter))
@@ -66,7 +69,7 @@ fn paying(system: &System, side: Side, function: &Piecewise, meter: &mut Meter) 
     let mut program = Program::new();
     let (price, potential) = (program.unknown(), program.function(system, 1));
     for case in &system.cases {
-        let income = potential.drift(case).plus(&price.times(&case.mean(|branch| branch.gain.clone())));
+        let income = potential.drift(case).plus(&price.times(&case.mean_gain()));
         program.require(&income, &case.region);
         program.require(&potential.before(case).negated(), &case.region);
         for branch in &case.branches {
@@ -90,7 +93,7 @@ fn least_excessive(system: &System, degree: usize, is_nonnegative: bool, meter: 
     let function = program.function(system, degree);
     for case in &system.cases {
         meter.spend(4096 * degree * case.branches.len()).ok()?;
-        let gain = Template::known(case.mean(|branch| branch.gain.clone()));
+        let gain = Template::known(case.mean_gain());
         program.require(&function.drift(case).plus(&gain).negated(), &case.region);
         if is_nonnegative {
             program.require(function.before(case), &case.region);

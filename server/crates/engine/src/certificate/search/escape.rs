@@ -25,7 +25,7 @@ const MAX_FALL: isize = 16;
 const MIN_BASE: f64 = 1e-3;
 
 pub fn find(system: &System, meter: &mut Meter) -> Option<Escape> {
-    let is_small = |case: &Case| case.source != START && case.region.rays().next().is_none();
+    let is_small = |case: &Case| case.source != START && case.region.is_bounded();
     // Near its start a walk may behave in any way, as long as it drifts away further out.
     with_shore(system, &Case::can_end, meter)
         .or_else(|| with_shore(system, &|case| case.can_end() || is_small(case), meter))
@@ -70,7 +70,8 @@ fn with_shore(system: &System, is_shore: &dyn Fn(&Case) -> bool, meter: &mut Met
     let rough = height.solved(&hopeful.solve(meter)?);
     rough.iter().find(|part| part.degree() > 0)?;
     let tight = tightened(program, &height, &worst_fall, &rough, system, &open_sea, meter);
-    tight.into_iter().chain([rough]).find_map(|height| with_best_base(system, &height))
+    let says_something = |height: &Piecewise| system.cases.iter().any(|case| !says_nothing(case, height));
+    tight.into_iter().chain([rough]).filter(says_something).find_map(|height| with_best_base(system, &height))
 }
 
 /// A height with a drift of 1 wherever `rough` has one and chance has a say, whose falls are small and whose shore is at 0.

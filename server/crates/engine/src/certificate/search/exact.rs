@@ -19,17 +19,32 @@ pub type Row = Vec<(Unknown, Ratio)>;
 
 /// A guess, which need not satisfy the rows.
 pub fn recover(rows: &[Row], doubles: &[f64], meter: &mut Meter) -> Option<Vec<Ratio>> {
-    let mut solution: Vec<Ratio> =
-        doubles.iter().map(|&double| short_fraction(double, ROUNDING)).collect::<Option<_>>()?;
-    if rows.iter().all(|row| total(row.iter().map(|(unknown, factor)| (unknown, factor)), &solution) >= Ratio::ZERO) {
-        return Some(solution);
-    }
+    rounded(doubles).filter(|solution| satisfies(rows, solution)).or_else(|| on_tight_rows(rows, doubles, TIGHT, meter))
+}
+
+/// The same, but the very corner that the doubles are near, even where a shorter solution lies close by.
+pub fn recover_corner(rows: &[Row], doubles: &[f64], meter: &mut Meter) -> Option<Vec<Ratio>> {
+    let mut corners =
+        [1e-6, 1e-3, 1.0].into_iter().filter_map(|share| on_tight_rows(rows, doubles, share * TIGHT, meter));
+    corners.find(|solution| satisfies(rows, solution)).or_else(|| rounded(doubles).filter(|it| satisfies(rows, it)))
+}
+
+fn rounded(doubles: &[f64]) -> Option<Vec<Ratio>> {
+    doubles.iter().map(|&double| short_fraction(double, ROUNDING)).collect()
+}
+
+fn satisfies(rows: &[Row], solution: &[Ratio]) -> bool {
+    rows.iter().all(|row| total(row.iter().map(|(unknown, factor)| (unknown, factor)), solution) >= Ratio::ZERO)
+}
+
+/// The rounded doubles, changed so that the rows with less than this slack hold as equations.
+fn on_tight_rows(rows: &[Row], doubles: &[f64], most_slack: f64, meter: &mut Meter) -> Option<Vec<Ratio>> {
     let slack = |row: &Row| {
         let terms = row.iter().map(|(unknown, factor)| factor.to_f64().value() * doubles[*unknown]);
         terms.clone().sum::<f64>() / terms.map(f64::abs).fold(1.0, f64::max)
     };
     let mut tight: Vec<(f64, &Row)> =
-        rows.iter().map(|row| (slack(row), row)).filter(|(slack, _)| *slack < TIGHT).collect();
+        rows.iter().map(|row| (slack(row), row)).filter(|(slack, _)| *slack < most_slack).collect();
     tight.sort_by(|(first, _), (second, _)| first.total_cmp(second));
 
     // Each equation gives its highest unknown in terms of lower ones.
@@ -47,6 +62,7 @@ pub fn recover(rows: &[Row], doubles: &[f64], meter: &mut Meter) -> Option<Vec<R
             rest.retain(|_, factor| !factor.is_zero());
         }
     }
+    let mut solution = rounded(doubles)?;
     for (unknown, equation) in equations {
         solution[unknown] = total(equation.iter(), &solution);
     }

@@ -1,10 +1,12 @@
 //! A submartingale that shows a mean to be infinite.
 
+use super::bound;
 use super::program::Program;
 use super::template::Template;
 use crate::budget::Meter;
-use crate::certificate::check::infinity::{Cause, Infinity, with_ends_raised};
-use crate::certificate::system::{System, Worth};
+use crate::certificate::check::bound::Bound;
+use crate::certificate::check::infinity::{Cause, Infinity, shortened};
+use crate::certificate::system::{Side, System, Worth};
 use crate::ratio::Ratio;
 
 /// How many components are tried as the one in which the mean becomes infinite.
@@ -16,26 +18,42 @@ pub fn find(system: &System, meter: &mut Meter) -> Option<Infinity> {
     let can_go_far = |&component: &u32| {
         system.branches().any(|(case, branch)| {
             let is_inside = |location: usize| components.of[location] == component;
-            is_inside(case.source) && branch.location().is_some_and(is_inside) && case.region.rays().next().is_some()
+            is_inside(case.source) && branch.location().is_some_and(is_inside) && !case.region.is_bounded()
         })
     };
     (0..components.count()).rev().filter(can_go_far).take(MAX_TRIES).find_map(|component| {
         let members: Vec<usize> = components.members(component).iter().map(|&member| member as usize).collect();
         let is_later = system.reached_from(members.iter().copied());
-        let rest = with_ends_raised(&system.only(|case| is_later[case.source]));
-        let causes = [Cause::Lingers, Cause::Compounds].into_iter().skip(usize::from(system.worth != Worth::Cost));
-        causes.filter(|_| !rest.has_losses()).find_map(|cause| with_cause(&rest, &members, cause, meter))
+        let rest = system.only(|case| is_later[case.source]);
+        let with_any_cause = |later: Option<&Bound>, meter: &mut Meter| {
+            let causes = [Cause::Lingers, Cause::Compounds].into_iter();
+            let mut causes = causes.filter(|&cause| cause == Cause::Compounds || system.worth == Worth::Cost);
+            causes.find_map(|cause| with_cause(&rest, &members, cause, later, meter))
+        };
+        with_any_cause(None, meter).or_else(|| {
+            let later = rest.only(|case| !members.contains(&case.source));
+            let degree = later.branches().map(|(_, branch)| branch.gain.degree() + 1).max()?;
+            let ranking = bound::concentrating(&later, meter);
+            with_any_cause(Some(&bound::find(&later, Side::Lower, degree, ranking.as_ref(), meter)?), meter)
+        })
     })
 }
 
 /// A certificate that applies to some state of the `members`.
-fn with_cause(system: &System, members: &[usize], cause: Cause, meter: &mut Meter) -> Option<Infinity> {
+fn with_cause(
+    whole: &System,
+    members: &[usize],
+    cause: Cause,
+    later: Option<&Bound>,
+    meter: &mut Meter,
+) -> Option<Infinity> {
+    let system = &Some(shortened(whole, later)).filter(|system| !system.has_losses())?;
     let degree = system.branches().map(|(_, branch)| branch.gain.degree()).max()?.max(1);
     let mut program = Program::new();
     let witness = program.function(system, if cause == Cause::Lingers { 1 } else { degree });
     let potential = program.function(system, degree);
     for case in &system.cases {
-        let income = potential.drift(case).plus(&Template::known(case.mean(|branch| branch.gain.clone())));
+        let income = potential.drift(case).plus(&Template::known(case.mean_gain()));
         let surplus = |due: &Template| income.clone().minus(&due.times(&case.total_weight()));
         program.require(&witness.drift(case), &case.region);
         program.require(&potential.before(case).negated(), &case.region);
@@ -51,5 +69,5 @@ fn with_cause(system: &System, members: &[usize], cause: Cause, meter: &mut Mete
     let (height, wish) = (points.fold(Template::default(), |sum, value| sum.plus(&value)), program.wish());
     program.require_of_constant(&height.clone().minus(&wish));
     let solution = program.solve(meter).filter(|solution| height.solved(solution).offset() > Ratio::ZERO)?;
-    Infinity::check(system, cause, &witness.solved(&solution), &potential.solved(&solution))
+    Infinity::check(whole, cause, &witness.solved(&solution), &potential.solved(&solution), later)
 }

@@ -5,5 +5,6 @@ pub(super) mod escape;
 mod exact;
 pub(super) mod infinity;
 mod program;
+pub(super) mod quotient;
 mod template;
 pub(super) mod termination;

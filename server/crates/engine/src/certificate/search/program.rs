@@ -130,15 +130,20 @@ impl Program {
 
     /// A value for each unknown that is likely to satisfy the rows exactly.
     pub fn solve(&self, meter: &mut Meter) -> Option<Vec<Ratio>> {
+        exact::recover(&self.rows, &self.solve_in_doubles(meter)?, meter)
+    }
+
+    /// One that does satisfy them, and is likely to be the very best.
+    pub fn solve_for_corner(&self, meter: &mut Meter) -> Option<Vec<Ratio>> {
+        exact::recover_corner(&self.rows, &self.solve_in_doubles(meter)?, meter)
+    }
+
+    fn solve_in_doubles(&self, meter: &mut Meter) -> Option<Vec<f64>> {
         if self.is_hopeless {
             return None;
         }
         // Paid in advance, since a program with no solution reports no pivots.
         meter.spend((4096 + 2 * WORK_PER_PIVOT_AND_ROW * self.rows.len()) * self.rows.len()).ok()?;
-        exact::recover(&self.rows, &self.solve_in_doubles(meter)?, meter)
-    }
-
-    fn solve_in_doubles(&self, meter: &mut Meter) -> Option<Vec<f64>> {
         let double = |factor: &Ratio| Some(factor.to_f64().value()).filter(|double| double.is_finite());
         let mut problem = Problem::new(OptimizationDirection::Maximize);
         let add = |&worth: &f64| worth.is_finite().then(|| problem.add_var(worth, (f64::NEG_INFINITY, f64::INFINITY)));

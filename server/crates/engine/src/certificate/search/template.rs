@@ -67,9 +67,13 @@ impl Sought {
         &self.0[case.source]
     }
 
+    /// As [`Branch::next`].
+    pub fn after(&self, branch: &Branch) -> Template {
+        branch.location().map(|target| self.0[target].map(|part| part.after(&branch.update))).unwrap_or_default()
+    }
+
     pub fn rise(&self, case: &Case, branch: &Branch) -> Template {
-        let next = branch.location().map(|target| self.0[target].map(|part| part.after(&branch.update)));
-        next.unwrap_or_default().minus(self.before(case))
+        self.after(branch).minus(self.before(case))
     }
 
     /// As [`Case::drift`].

@@ -2,15 +2,15 @@
 //! certificates still treat their variables as counters. Without walls, plain exploring gives bounds.
 
 use fastrand::Rng;
-use pomlin_engine::{Extended, Method, Span, Value};
+use pomlin_engine::{Extended, Span, Value};
 use pomlin_program::ir::Number;
 
-use super::{certifying, span};
-use crate::support::{Subject, contains, number, plain, seeds, shown};
+use super::{DISGUISE, agrees_with_exploring, certifying, span};
+use crate::support::{Subject, contains, number, seeds, shown};
 
 const QUERIES: &str = "show P(terminates); show fair P(terminates); show P(diverges); show P(fails); show P(deadlocks);
     show E(ticks); show fair E(ticks); show E(x - y); show fair E(max(x, y)); show E(x * x); show P(x = 0); show P(ever x >= 6);
-    show uniform P(terminates);";
+    show uniform P(terminates); show uniform E(ticks); show uniform E(x - y);";
 
 struct Writer {
     random: Rng,
@@ -64,15 +64,8 @@ impl Writer {
             4 => format!("{{ {first} y := 0 }} || {{ while y != 0 {{ skip }} }}"),
             _ => format!("{{ {} }} || {{ {} }}", self.repetition("x", 0), self.repetition(name, 0)),
         };
-        // The planner tries certificates only if it sees no bound on some variable.
-        let disguise = "var count = 0; while count * count != 4 { count := count + 1 }";
-        format!("{disguise} var x = {}; var y = {}; {body}\n{QUERIES}", self.random.u32(1..5), self.random.u32(1..4))
+        format!("{DISGUISE} var x = {}; var y = {}; {body}\n{QUERIES}", self.random.u32(1..5), self.random.u32(1..4))
     }
-}
-
-fn overlap(first: &Span, second: &Span) -> bool {
-    let overlap = |first: &Value, second: &Value| first.lower <= second.upper && second.lower <= first.upper;
-    overlap(&first.min, &second.min) && overlap(&first.max, &second.max)
 }
 
 /// Compares a few queries of each program, and gives the share of them for which a certificate was used.
@@ -80,23 +73,11 @@ fn compare(programs: u64, has_walls: bool) -> f64 {
     let (mut asked, mut certified) = (0, 0);
     for seed in 0..seeds(programs) {
         let subject = Subject::new(&Writer { random: Rng::with_seed(seed), has_walls }.program());
-        let (mut proving, mut exploring) = (certifying(), plain());
         // With so few states, the frontier's values decide the figure.
-        proving.options.limits.max_states = [4, 12, 60][seed as usize % 3];
-        exploring.options.limits.max_states = if has_walls { 100_000 } else { 300 };
-        for (index, measure) in subject.measures().enumerate().skip(seed as usize % 4).step_by(4) {
-            let (proved, explored) = (subject.answer(measure, &proving), subject.answer(measure, &exploring));
-            let agree = if span(&explored).is_exact() { contains } else { overlap };
-            let (ours, theirs) = (span(&proved), span(&explored));
-            assert!(
-                agree(ours, theirs),
-                "seed {seed}, query {index}: {} against {}\n{}",
-                shown(ours),
-                shown(theirs),
-                subject.text
-            );
+        let states = [[4, 12, 60][seed as usize % 3], if has_walls { 100_000 } else { 300 }];
+        for measure in subject.measures().skip(seed as usize % 4).step_by(4) {
             asked += 1;
-            certified += u32::from(proved.notes.reasons.iter().any(|reason| reason.method == Method::Certificates));
+            certified += u32::from(agrees_with_exploring(&subject, measure, states));
         }
     }
     println!("certificates were used for {certified} of {asked} figures");

@@ -3,25 +3,27 @@
 
 use pomlin_program::ir::BinaryOperator::{Add, Divide, Greater, GreaterOrEqual, LessOrEqual, Quotient, Subtract};
 use pomlin_program::ir::{
-    BinaryOperator, Block, Draw, Expr, Number, Place, Procedure, Role, Site, Statement, StatementKind, Variable,
+    BinaryOperator, Block, Draw, Expr, Number, Place, Role, Site, Statement, StatementKind, Variable,
 };
 
+use crate::certificate::abstraction::draft::Draft;
+
 /// Rewrites every copy of such a step at a site, and tells whether there was one.
-pub fn rewrite(procedure: &mut Procedure, site: Site) -> bool {
-    let mut body = std::mem::take(&mut procedure.body);
-    let before = procedure.variables.len();
-    rewrite_block(&mut body, procedure, site);
-    procedure.body = body;
-    procedure.variables.len() > before
+pub fn rewrite(draft: &mut Draft, site: Site) -> bool {
+    let (mut body, before) = (std::mem::take(&mut draft.procedure.body), draft.procedure.variables.len());
+    rewrite_block(&mut body, draft, site);
+    draft.procedure.body = body;
+    draft.counted.extend((draft.procedure.variables.len() > before).then_some(site));
+    draft.procedure.variables.len() > before
 }
 
-fn rewrite_block(block: &mut Block, procedure: &mut Procedure, site: Site) {
+fn rewrite_block(block: &mut Block, draft: &mut Draft, site: Site) {
     for statement in block {
-        statement.kind.blocks_mut().into_iter().for_each(|inner| rewrite_block(inner, procedure, site));
+        statement.kind.blocks_mut().into_iter().for_each(|inner| rewrite_block(inner, draft, site));
         let body = match &statement.kind {
             _ if statement.site != site => None,
-            StatementKind::Draw { target, draw } => as_loop(target, draw, procedure, site),
-            StatementKind::Assign(pairs) => as_subtractions(pairs, procedure, site),
+            StatementKind::Draw { target, draw } => as_loop(target, draw, draft, site),
+            StatementKind::Assign(pairs) => as_subtractions(pairs, draft, site),
             _ => None,
         };
         if let Some(body) = body {
@@ -30,17 +32,18 @@ fn rewrite_block(block: &mut Block, procedure: &mut Procedure, site: Site) {
     }
 }
 
-fn locals(procedure: &mut Procedure) -> [Place; 2] {
-    ["result", "left"].map(|name| Place::scalar(procedure.add_variable(Variable::hidden(name, Role::Local))))
+fn locals(draft: &mut Draft) -> [Place; 2] {
+    ["result", "left"]
+        .map(|name| Place::scalar(draft.add_variable(Variable::hidden(name, Role::Local), |_| Number::default())))
 }
 
 /// `x := e div m`, for a whole `m` above 1.
-fn as_subtractions(pairs: &[(Place, Expr)], procedure: &mut Procedure, site: Site) -> Option<Block> {
+fn as_subtractions(pairs: &[(Place, Expr)], draft: &mut Draft, site: Site) -> Option<Block> {
     let [(target, Expr::Binary(Quotient, dividend, divisor))] = pairs else { return None };
     if !matches!(&**divisor, Expr::Number(number) if number.is_integer() && *number > Number::from_integer(1.into())) {
         return None;
     }
-    let [result, left] = locals(procedure);
+    let [result, left] = locals(draft);
     let set = |place: &Place, value| Statement { site, kind: StatementKind::Assign(vec![(place.clone(), value)]) };
     let repeat = |condition, [up, down]: [BinaryOperator; 2]| {
         let count = set(&result, Expr::binary(up, result.read(), Expr::integer(1)));
@@ -57,7 +60,7 @@ fn as_subtractions(pairs: &[(Place, Expr)], procedure: &mut Procedure, site: Sit
 }
 
 /// Each round uses up one of the coins or larger values that are `left`, and may add 1 to the `result`.
-fn as_loop(target: &Place, draw: &Draw, procedure: &mut Procedure, site: Site) -> Option<Block> {
+fn as_loop(target: &Place, draw: &Draw, draft: &mut Draft, site: Site) -> Option<Block> {
     let statement = |kind| Statement { site, kind };
     let set = |place: &Place, value| statement(StatementKind::Assign(vec![(place.clone(), value)]));
     let compare = |operator, value, bound: i32| Expr::binary(operator, value, Expr::integer(bound));
@@ -68,7 +71,7 @@ fn as_loop(target: &Place, draw: &Draw, procedure: &mut Procedure, site: Site) -
         Draw::Uniform(from, to) | Draw::Any(from, to) => (whole(from), Expr::binary(Subtract, whole(to), whole(from))),
         Draw::Flip(_) | Draw::Table(_) => return None,
     };
-    let [result, left] = locals(procedure);
+    let [result, left] = locals(draft);
     let [raise, use_up] =
         [(&result, Add), (&left, Subtract)].map(|(place, operator)| set(place, compare(operator, place.read(), 1)));
     let stop = vec![set(&left, Expr::integer(0))];
