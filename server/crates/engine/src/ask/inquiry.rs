@@ -41,7 +41,8 @@ pub(crate) struct Inquiry {
     growth: Growth,
     stage: usize,
     has_solved: bool,
-    exact_bounds_pay: bool,
+    /// Whether a part of the model is solved in fractions, and not in doubles.
+    pub exact_bounds_pay: bool,
 }
 
 impl Inquiry {

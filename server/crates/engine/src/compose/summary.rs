@@ -221,8 +221,9 @@ impl Asker<'_> {
         for &output in &procedure.outcome {
             let range = footprints.range_of(&Expr::Variable(output))?;
             let values = (range.low..=range.high).map(|value| Number::from_integer(value.into()));
-            let longer =
-                values.flat_map(|value| outcomes.iter().map(move |start| [&start[..], &[value.clone()]].concat()));
+            let longer = values.flat_map(|value| {
+                outcomes.iter().map(move |start| [&start[..], std::slice::from_ref(&value)].concat())
+            });
             outcomes = Some(longer.take(MAX_ROUNDED_OUTCOMES + 1).collect::<Vec<_>>())
                 .filter(|it| it.len() <= MAX_ROUNDED_OUTCOMES)?;
         }

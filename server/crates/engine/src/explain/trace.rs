@@ -153,7 +153,7 @@ impl<'a> Tracer<'a> {
 
 /// The last steps of a run, and what is kept of the others.
 #[derive(Default)]
-pub(super) struct Tail {
+pub(crate) struct Tail {
     steps: VecDeque<Step>,
     skipped: usize,
     /// How often a coin of each probability fell among the skipped steps.
@@ -183,7 +183,7 @@ impl Tail {
 }
 
 /// The probabilities of the coins among some steps.
-pub(super) fn coins<'a>(steps: impl IntoIterator<Item = &'a Step>) -> impl Iterator<Item = &'a Number> {
+pub(crate) fn coins<'a>(steps: impl IntoIterator<Item = &'a Step>) -> impl Iterator<Item = &'a Number> {
     steps
         .into_iter()
         .filter_map(|step| if let Event::Coin { probability, .. } = &step.event { Some(probability) } else { None })

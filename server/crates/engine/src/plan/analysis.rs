@@ -12,6 +12,7 @@ use super::survey::Survey;
 use super::{distribution, exploring, profile};
 use crate::answer::Overview;
 use crate::ask::blueprint::Blueprint;
+use crate::ask::inquiry::Inquiry;
 use crate::ask::rewards;
 use crate::ask::study::{Extent, Study, is_unfinished};
 use crate::budget::{Budget, Limit};
@@ -23,6 +24,8 @@ use crate::task::Task;
 
 /// The main model counts as this many of the jobs that share the time.
 const MAIN_WEIGHT: usize = 2;
+/// After each of these it is asked whether the table of a model whose runs diverge has all that matters.
+const STAGES_OF_LEAKING_MODEL: [usize; 3] = [400, 2_000, 10_000];
 
 /// Equal shares of what is left of the time, for a known number of jobs.
 struct Shares<'a> {
@@ -70,39 +73,70 @@ fn explore(survey: &mut Survey<'_>, budget: &Budget) -> Option<Incomplete> {
     }
     alone.into_iter().for_each(|query| survey.query_alone(query, &shares.next()));
 
-    let has_methods = survey.task.methods != Methods::NONE;
-    let is_large = has_methods && result.is_err() && !main.seems_endless();
-    if is_large || result.is_err() && survey.was_helped() {
-        let procedure = survey.task.run.procedure;
-        let observation = Observation::at_end(procedure, &procedure.outcome);
-        distribution::by_methods(
-            &mut survey.table.listing,
-            &observation,
-            &survey.task,
-            Depth::Full,
-            &budget.share(0.5),
-        );
-        if survey.lacks_only_table() && survey.table.listing.is_final() {
-            // Only the program's own states tell which races are to blame.
-            survey.table.question.blame = false;
-            return survey.shortfall();
+    let mut main = MainModel { blueprint, inquiry: main, goes_on };
+    match result {
+        Err(stop) if survey.task.methods != Methods::NONE => result = main.with_methods(stop, survey, budget),
+        Err(_) if goes_on => result = main.pursue(Extent::WHOLE, survey, budget),
+        Ok(()) if survey.task.methods != Methods::NONE && survey.table.listing.left_out > 0 => {
+            fall_back(survey, budget)
         }
-    }
-    if is_large || has_methods && result.is_ok() && survey.table.listing.left_out > 0 {
-        (survey.marginals, survey.profiles) = profile::of_outcome(&survey.task, &budget.share(0.4));
-    }
-    if let Err(stop) = &result
-        && goes_on
-    {
-        survey.report(stop.clone());
-        let (task, question, is_for_table) = (survey.task, survey.table.question.clone(), survey.lacks_only_table());
-        let mut rest = |extent| blueprint.pursue(&mut main, extent, survey, budget);
-        result = match is_large {
-            true => distribution::if_worth_it(&task, &question, is_for_table, budget, &mut rest),
-            false => rest(Extent::WHOLE),
-        };
+        _ => {}
     }
     result.err().or(survey.shortfall())
+}
+
+/// The model that has the table.
+struct MainModel<'a> {
+    blueprint: Blueprint<'a>,
+    inquiry: Inquiry,
+    /// False if it has met a limit that more time does not lift.
+    goes_on: bool,
+}
+
+impl MainModel<'_> {
+    fn pursue(&mut self, extent: Extent, survey: &mut Survey<'_>, budget: &Budget) -> Result<(), Incomplete> {
+        self.blueprint.pursue(&mut self.inquiry, extent, survey, budget)
+    }
+
+    /// The later steps of [`distribution`], for a model of ordinary size that ended with `stop`.
+    fn with_methods(&mut self, stop: Incomplete, survey: &mut Survey<'_>, budget: &Budget) -> Result<(), Incomplete> {
+        let (task, is_large) = (survey.task, !self.inquiry.seems_endless());
+        if is_large || survey.was_helped() {
+            let observation = Observation::at_end(task.run.procedure, &task.run.procedure.outcome);
+            distribution::by_methods(&mut survey.table.listing, &observation, &task, Depth::Full, &budget.share(0.5));
+            if survey.lacks_only_table() && survey.table.listing.is_final() {
+                // Only the program's own states tell which races are to blame.
+                survey.table.question.blame = false;
+                return Ok(());
+            }
+        }
+        if is_large {
+            fall_back(survey, budget);
+        }
+        if !self.goes_on {
+            return Err(stop);
+        }
+        survey.report(stop);
+        if is_large {
+            let (question, is_for_table) = (survey.table.question.clone(), survey.lacks_only_table());
+            let mut explore = |extent| self.pursue(extent, survey, budget);
+            return distribution::if_worth_it(&task, &question, is_for_table, budget, &mut explore);
+        }
+        if survey.leaks() && survey.lacks_only_table() && budget.has_patience_limit() {
+            for states in STAGES_OF_LEAKING_MODEL {
+                match self.pursue(Extent { states, ..Extent::WHOLE }, survey, budget) {
+                    result if !is_unfinished(&result) => return result,
+                    _ if survey.lists_enough() => return Err(self.inquiry.incomplete(Limit::Patience)),
+                    _ => {}
+                }
+            }
+        }
+        self.pursue(Extent::WHOLE, survey, budget)
+    }
+}
+
+fn fall_back(survey: &mut Survey<'_>, budget: &Budget) {
+    (survey.marginals, survey.profiles) = profile::of_outcome(&survey.task, &budget.share(0.4));
 }
 
 fn fates_alone(survey: &mut Survey<'_>, budget: &Budget) {

@@ -1,6 +1,6 @@
 //! The distribution of some variables: the order of the ways to a table, as [`order`](super::order) is for one figure.
 //!
-//! 1. A model of ordinary size.
+//! 1. A first look at the states.
 //! 2. A model of the procedure with its calls summarised.
 //! 3. Each row as a measure of its own.
 //! 4. The rest of the first model, unless random runs show that the outcomes are far too many.
@@ -40,21 +40,27 @@ pub(super) fn of(observation: &Observation, task: &Task<'_>, depth: Depth, budge
     let mut table = Table::new(&observation.on(task), observation.question());
     let blueprint = table.blueprint();
     let mut inquiry = blueprint.start(budget);
-    let mut result = blueprint.pursue(&mut inquiry, Extent::MODERATE, &mut table, budget);
+    let mut result = blueprint.pursue(&mut inquiry, Extent::FIRST_LOOK, &mut table, budget);
     let mut listing = seen(observation, &table.listing);
-    let is_large = result.is_err() && task.methods != Methods::NONE && !inquiry.seems_endless();
-    if is_large {
+    let has_methods = task.methods != Methods::NONE;
+    if result.is_err() && has_methods && !inquiry.seems_endless() {
         by_methods(&mut listing, observation, task, depth, &budget.share(0.7));
-        result = result.or_else(|stop| if listing.is_final() { Ok(()) } else { Err(stop) });
+        if listing.is_final() {
+            return Distribution { listing, incomplete: None };
+        }
+    }
+    if is_unfinished(&result) {
+        result = blueprint.pursue(&mut inquiry, Extent::MODERATE, &mut table, budget);
     }
     if depth == Depth::Full && is_unfinished(&result) {
+        let is_large = has_methods && !inquiry.seems_endless();
         let mut rest = |extent| blueprint.pursue(&mut inquiry, extent, &mut table, budget);
         result = match is_large {
             true => if_worth_it(&observation.on(task), &observation.question(), true, budget, &mut rest),
             false => rest(Extent::WHOLE),
         };
-        listing.absorb(seen(observation, &table.listing));
     }
+    listing.absorb(seen(observation, &table.listing));
     Distribution { listing, incomplete: result.err() }
 }
 

@@ -7,10 +7,9 @@ use pomlin_program::ir::{Comparison, Fate, FullMeasure, Number, Quantity, Schedu
 use super::conditional::Conditional;
 use super::exploring::{self, Exploration};
 use super::prepare::{ADDED, Prepared};
-use super::{measure, order};
+use super::{example, measure, order};
 use crate::answer::Example;
 use crate::budget::{Budget, Limit};
-use crate::explain::example;
 use crate::explain::witness::witness;
 use crate::figure::CLOSE;
 use crate::oblivious::{self, plan::Plan};

@@ -81,6 +81,7 @@ impl<'a> Exploration<'a> {
 
     /// For a figure that is already tight: looks whether the model only seemed endless, and so has an exact one.
     pub fn look_for_end(&mut self, budget: &Budget, knowledge: &mut Knowledge) {
+        self.inquiry.exact_bounds_pay = false;
         self.advance(Extent::SECOND_LOOK, budget, knowledge, &mut |_| {});
         if !self.inquiry.keeps_growing() {
             self.advance(Extent::WHOLE, budget, knowledge, &mut |_| {});

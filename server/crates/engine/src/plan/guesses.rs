@@ -20,13 +20,16 @@ const RUNS_FOR_COUNTLESS_STATES: usize = 20_000;
 const TRIALS: u64 = 8;
 const MAX_STEPS_OF_HALTED_RUNS: u64 = 16_000_000;
 const MAX_STEPS_OF_RUN: u64 = 1_000_000;
+/// One step may evaluate a long sum, so a guess is limited by its work too.
+const WORK_PER_STEP: usize = 48;
+const MAX_WORK_OF_RUN: usize = 100_000;
 const MAX_DEADLINES: usize = 24;
 
 /// Visits the end of each run that terminates, until `visit` says false.
 fn sample(code: &Code, runs: usize, ignores_odds: bool, budget: &Budget, visit: &mut dyn FnMut(&Runner<'_>) -> bool) {
-    let mut runner = Runner::new(code, 0, budget);
-    runner.ignores_odds = ignores_odds;
     let max_steps = estimate::cursory(budget);
+    let mut runner = Runner::new(code, 0, &budget.rationed(WORK_PER_STEP * max_steps as usize));
+    runner.ignores_odds = ignores_odds;
     for _ in 0..runs {
         match runner.run(max_steps / 4) {
             Ok(End::Fate(Fate::Terminates)) if !visit(&runner) => return,
@@ -75,13 +78,14 @@ pub(super) fn outcome_count(run: Run<'_>, question: &Question<'_>, budget: &Budg
 /// Whether the states that a model of this code stores seem to be more than any limit allows, and spread too
 /// evenly for the likeliest to give bounds. Runs without threads are halted halfway, and no two may meet.
 pub(super) fn has_countless_states(code: &Code, budget: &Budget) -> bool {
-    let mut runner = Runner::new(code, 0, budget);
+    let mut runner = Runner::new(code, 0, &budget.rationed(TRIALS as usize * MAX_WORK_OF_RUN));
     let lengths = (0..TRIALS).map(|_| runner.run(MAX_STEPS_OF_RUN / TRIALS).map_or(0, |_| runner.pauses));
     let Some(shortest) =
         Some(lengths).filter(|_| code.flow.threads.len() == 1).and_then(Iterator::min).filter(|&pauses| pauses > 1)
     else {
         return false;
     };
+    let mut runner = Runner::new(code, 1, &budget.rationed(WORK_PER_STEP * MAX_STEPS_OF_HALTED_RUNS as usize));
     runner.halts_at = shortest / 2;
     let mut seen = FxHashSet::default();
     (0..RUNS_FOR_COUNTLESS_STATES).all(|_| {

@@ -17,6 +17,15 @@ pub(super) enum Timing {
     After,
 }
 
+/// How much of a variable is noted.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Noted {
+    Whole,
+    Cell(u32),
+    /// Only the flag goes up, which then no step needs to read.
+    Nothing,
+}
+
 pub(super) struct Instrumented {
     pub procedure: Procedure,
     /// Becomes 1 when the thing asked about happens.
@@ -58,17 +67,18 @@ impl Instrumented {
         this.observed()
     }
 
-    /// The value of a variable, or of `only` one of its cells, when the statement first runs.
+    /// The value of a variable when the statement first runs.
     pub fn value(
         procedure: &Procedure,
         site: Site,
         variables: &[VariableId],
         timing: Timing,
-        only: Option<u32>,
+        noted: Noted,
     ) -> Observation {
         let mut this = Self::new(procedure, site);
         let Some(&first) = variables.first() else { return this.observed() };
-        let length = procedure.variable(first).length.filter(|_| only.is_none());
+        let only = if let Noted::Cell(cell) = noted { Some(cell) } else { None };
+        let length = procedure.variable(first).length.filter(|_| noted == Noted::Whole);
         let copy = add_variable(&mut this.procedure, length);
         this.procedure.outcome.push(copy);
         // A copy's own variable is the one declared last, since a declaration precedes its uses.
@@ -94,7 +104,10 @@ impl Instrumented {
             );
             let then = vec![this.statement(StatementKind::Assign(pairs)), this.set(this.flag, Expr::integer(1))];
             let condition = Expr::Variable(this.flag).negation();
-            let note = this.statement(StatementKind::If { condition, then, otherwise: Vec::new() });
+            let note = match noted {
+                Noted::Nothing => this.set(this.flag, Expr::integer(1)),
+                _ => this.statement(StatementKind::If { condition, then, otherwise: Vec::new() }),
+            };
             match (timing, statement.kind) {
                 (Timing::Before, StatementKind::Atomic { guard, .. }) => vec![this.atomic(guard, vec![note])],
                 (Timing::Before, kind) => vec![this.atomic(None, vec![this.mention(&kind), note])],

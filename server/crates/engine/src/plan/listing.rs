@@ -69,20 +69,19 @@ impl Listing {
 
     /// No row has more than the chance of having an outcome at all, less what the other rows have at the least.
     pub fn confined(mut self, total: &Spans) -> Self {
-        let finite =
-            |end: &Extended| if let Extended::Finite(end) = end { ratio::from_number(end) } else { Ratio::ZERO };
         if self.rows.values().all(|row| row.is_within(CLOSE)) {
             return self;
         }
-        let least = |row: &Spans| match Payoff::Finite(finite(&row.all.min.lower)).rounded_down() {
-            Payoff::Finite(least) => least,
-            _ => Ratio::ZERO,
-        };
-        let spare = self.rows.values().fold(finite(&total.all.max.upper), |spare, row| spare - least(row));
+        let spare = self.spare(total);
         for row in self.rows.values_mut() {
             row.narrow(&Spans::alike(Span::between(Payoff::ZERO, Payoff::Finite(&spare + least(row)))));
         }
         self
+    }
+
+    /// What the rows at their least leave of the chance of having an outcome.
+    pub fn spare(&self, total: &Spans) -> Ratio {
+        self.rows.values().fold(finite(total.all.max.ends()[1].clone()), |spare, row| spare - least(row))
     }
 
     /// Adds what another listing of the same outcomes knows.
@@ -104,4 +103,13 @@ impl Listing {
 /// Whether fair schedulers provably differ on a figure.
 pub(super) fn depends_on_scheduler(spans: &Spans) -> bool {
     spans.fair.min.upper < spans.fair.max.lower
+}
+
+/// Rounded down, to keep sums short.
+fn least(row: &Spans) -> Ratio {
+    finite(row.all.min.ends()[0].rounded_down())
+}
+
+fn finite(chance: Payoff) -> Ratio {
+    if let Payoff::Finite(chance) = chance { chance } else { Ratio::ZERO }
 }

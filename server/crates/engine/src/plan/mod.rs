@@ -2,11 +2,13 @@
 //!
 //! [`order`] finds one plain figure. [`measure`] brings every measure down to those, and
 //! [`analysis`], [`probe`] and [`explanation`] ask both, so none knows less than another.
+//! [`distribution`] is to a table what [`order`] is to a figure, and [`profile`] stands in where it fails.
 
 mod analysis;
 mod conditional;
 mod distribution;
 mod ending;
+mod example;
 pub mod explanation;
 mod exploring;
 mod facts;

@@ -6,7 +6,7 @@
 //! 4. Certificates, if the states may be endless.
 //! 5. Exploring, with all the time that is left.
 
-use pomlin_program::ir::{Procedure, Schedulers};
+use pomlin_program::ir::{Procedure, Quantity, Schedulers};
 
 use super::exploring::Exploration;
 use super::facts;
@@ -64,14 +64,19 @@ pub(super) fn solve_to(
 
     facts::confine_mean(task, exploration.code(), &mut knowledge);
     let mut stop = knowledge.incomplete.clone();
+    let wants_certificates =
+        |exploration: &Exploration<'_>| task.methods.has(Method::Certificates) && exploration.may_be_endless();
     for method in [bound_turns, quotient::narrow, compose_parts] {
         method(task, &budget.share(METHOD_SHARE), &mut knowledge);
         if is_final(&knowledge, budget) {
+            // Bounds, however close, leave it open whether a fate is certain.
+            if !knowledge.is_settled() && matches!(task.quantity, Quantity::Fate(_)) && wants_certificates(&exploration)
+            {
+                certificate::narrow(task, &budget.share(METHOD_SHARE).impatient(), &mut knowledge);
+            }
             return Knowledge { incomplete: None, ..knowledge };
         }
     }
-    let wants_certificates =
-        |exploration: &Exploration<'_>| task.methods.has(Method::Certificates) && exploration.may_be_endless();
     if wants_certificates(&exploration) && !task.skips_first_look {
         // A variable that has no known bound but is not seen to grow mostly belongs to a finite model, which is quicker to finish.
         knowledge.incomplete = stop;

@@ -3,7 +3,7 @@
 use pomlin_program::ir::{Expr, Fate, Quantity, Schedulers, Site, VariableId};
 
 use super::distribution::{self, Distribution};
-use super::instrument::{Instrumented, Timing};
+use super::instrument::{Instrumented, Noted, Timing};
 use super::observation::Observation;
 use super::order::{self, Depth};
 use super::repetition::Loop;
@@ -137,12 +137,12 @@ impl<'a> Prober<'a> {
 
     fn value(&mut self, site: Site, variables: &[VariableId], timing: Timing) -> ProbeAnswer {
         let task = self.task;
-        let observe = |cell| Instrumented::value(task.run.procedure, site, variables, timing, cell);
-        let observation = observe(None);
-        let reached = self.chance(&observation, 0.3);
-        let of_cells =
-            |array, budget: &Budget| profile::of_cells(&task, array, Vec::new(), &|cell| observe(Some(cell)), budget);
-        self.values(&observation, reached, variables.first().copied(), &of_cells)
+        let observe = |noted| Instrumented::value(task.run.procedure, site, variables, timing, noted);
+        let reached = self.chance(&observe(Noted::Nothing), 0.3);
+        let of_cells = |array, budget: &Budget| {
+            profile::of_cells(&task, array, Vec::new(), &|cell| observe(Noted::Cell(cell)), budget)
+        };
+        self.values(&observe(Noted::Whole), reached, variables.first().copied(), &of_cells)
     }
 
     /// `variable` is the one that a profile would be about.

@@ -14,9 +14,9 @@ use crate::budget::{Budget, Limit};
 use crate::compile::{Code, Costs, Question};
 use crate::explain::{blame, hazards};
 use crate::explore::Explorer;
-use crate::figure::{Precision, Spans};
+use crate::figure::{Precision, Spans, TIGHT};
 use crate::options::Method;
-use crate::ratio::Payoff;
+use crate::ratio::{Payoff, Ratio};
 use crate::report::{Analysis, Hazard, Incomplete};
 use crate::solve::Session;
 use crate::task::{Knowledge, Task};
@@ -133,6 +133,24 @@ impl<'a> Survey<'a> {
             || self.fates.0.iter().flat_map(|known| &known.notes.reasons).any(|reason| reason.proves_divergence)
                 && self.fates.only_diverges();
         is_accounted_for && figures.all(is_final)
+    }
+
+    /// Whether runs are proved to diverge, so that exploring never runs out of likely states.
+    pub fn leaks(&self) -> bool {
+        self.least_divergence() > Payoff::ZERO
+    }
+
+    /// Whether what is not listed has next to no chance, or the table is full and that chance is small beside the one of diverging.
+    pub fn lists_enough(&self) -> bool {
+        let listing = &self.table.listing;
+        let spare = listing.spare(&self.fates.spans(Fate::Terminates));
+        spare.to_f64().value() <= TIGHT
+            || listing.left_out > 0 && Payoff::Finite(spare * Ratio::from(100)) <= self.least_divergence()
+    }
+
+    fn least_divergence(&self) -> Payoff {
+        let [least, _] = self.fates.spans(Fate::Diverges).all.min.ends();
+        least
     }
 
     /// What left a query incomplete that the main model cannot tell.

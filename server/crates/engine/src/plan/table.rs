@@ -77,6 +77,10 @@ impl Study for Table<'_> {
         }
         if !structure.has_frontier {
             self.listing.is_complete = true;
+            // Masses that the clock cut short are bounds, but not final ones.
+            if !self.listing.is_final() && session.budget.ran_short() {
+                session.note::<()>(Err(Limit::Time));
+            }
             self.find_blame(explorer, session, &groups);
         }
     }

@@ -274,3 +274,23 @@ fn short_fractions_are_no_sign_of_an_endless_model() {
     let stop = subject.answer(subject.measures().next().unwrap(), &few).measured.incomplete.unwrap();
     assert_eq!((stop.limit, stop.growing), (Limit::States, None));
 }
+
+#[test]
+fn a_table_ends_once_it_has_nearly_all_the_runs_that_do_not_diverge() {
+    let subject = Subject::new(
+        "var at = 1; var k = 2; while at > 0 { { at := 0 } [1 / (k * k)] { at := at * k * k / (k * k - 1) }; k := k + 1 }",
+    );
+    let analysis = subject.overview(&planner()).analysis;
+    let first = &analysis.outcomes[0].probability.all;
+    assert!(analysis.states < 50_000 && first.min.lower <= finite("1/4"), "{}, {first:?}", analysis.states);
+    assert!(finite("1/4") <= first.max.upper && first.max.upper < finite("26/100"), "{first:?}");
+}
+
+#[test]
+fn a_fate_that_cells_bring_close_to_certain_is_proved() {
+    let subject = Subject::new(
+        "var seen[8]; for i in 1..4 { seen[uniform(0, 7)] := 1 }
+         var at = sum(i in 0..7: seen[i]); while at > 0 { { at += 1 } [1/5] { at -= 1 } } show P(terminates)",
+    );
+    assert_eq!(shown(&subject.answer(subject.measures().next().unwrap(), &planner()).measured.value.unwrap()), "1");
+}

@@ -12,9 +12,9 @@ use fastrand::Rng;
 use pomlin_program::EvaluationError;
 use pomlin_program::ir::{Expr, Fate, Quantity, Role, VariableId};
 
-use super::trace::Tail;
 use crate::answer::Example;
 use crate::budget::Budget;
+use crate::explain::trace::Tail;
 use crate::ratio::Payoff;
 use crate::report::{Continuation, Step};
 use crate::solve::Goal;
@@ -32,7 +32,7 @@ const MAX_STEPS: usize = 20_000;
 const FIRST_STEPS: usize = 200;
 
 /// A run under a scheduler that reaches the least or greatest value, which must be finite and exact.
-pub(crate) fn steered(task: &Task<'_>, goal: Goal, budget: &Budget) -> Option<Example> {
+pub(super) fn steered(task: &Task<'_>, goal: Goal, budget: &Budget) -> Option<Example> {
     let (judge, mut steps) = (Judge::new(task), Vec::new());
     let process = Process::new(task.run, &mut steps);
     let end = Steering::new(&judge, goal, budget).run(process, &mut steps)?;
@@ -41,7 +41,7 @@ pub(crate) fn steered(task: &Task<'_>, goal: Goal, budget: &Budget) -> Option<Ex
 }
 
 /// A likely run, which meets the condition if there is one.
-pub(crate) fn drawn(task: &Task<'_>, given: Option<&Expr>, goal: Goal, budget: &Budget) -> Option<Example> {
+pub(super) fn drawn(task: &Task<'_>, given: Option<&Expr>, goal: Goal, budget: &Budget) -> Option<Example> {
     let (judge, mut best) = (Judge::new(task), None::<Attempt>);
     for seed in (0..MAX_ATTEMPTS).take_while(|_| budget.check().is_ok()) {
         let attempt = Attempt::new(&judge, seed, given, goal);
