@@ -64,6 +64,7 @@ struct Certifier<'a> {
 }
 
 impl Certifier<'_> {
+    /// Narrows the figure by a system for the suffix; a finer one if the first leaves a mean without a bound.
     fn certify(
         &self,
         suffix: Suffix<'_>,
@@ -85,12 +86,13 @@ impl Certifier<'_> {
             let better = self.argue(fine, &legend, prefix, budget).ok().flatten();
             found = better.filter(|better| !lacks_a_bound(better)).or(found);
         }
-        found
-            .into_iter()
-            .for_each(|found| knowledge.absorb(Knowledge { incomplete: knowledge.incomplete.clone(), ..found }));
+        if let Some(found) = found {
+            knowledge.absorb(Knowledge { incomplete: knowledge.incomplete.clone(), ..found });
+        }
         Ok(())
     }
 
+    /// What certificates and exploring tell of a system, for each class of schedulers that is wanted.
     fn argue(
         &self,
         mut system: System,

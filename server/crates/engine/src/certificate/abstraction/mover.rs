@@ -3,7 +3,8 @@
 //! A step is taken along if its thread runs alone, or if it touches nothing that another thread or the
 //! question sees and cannot fail or block. It then commutes with whatever the others do, and taking it
 //! early only tells the scheduler more than it could have learnt by taking it itself. A choice waits,
-//! since the scheduler may want to see more first, and so does each round of a loop.
+//! since the scheduler may want to see more first, and so do each round of a loop and a second
+//! probability that divides by a counter.
 //!
 //! Under uniform schedulers no order is left open. Once every thread waits for a turn, the one move gives it to each
 //! that is not blocked with the same probability.
@@ -147,7 +148,7 @@ impl Mover<'_> {
             let mut path = path.clone();
             path.positions[thread] = self.listing.instructions[path.positions[thread]].next[effect.way];
             effect.writes.iter().for_each(|(slot, value)| path.values[*slot].clone_from(value));
-            path.probability = path.probability.times(&effect.probability)?;
+            path.probability = path.probability.times(&effect.probability).or(Err(Setback::TooLarge))?;
             path.ticks = &path.ticks + &effect.ticks;
             self.settled(path)
         };
@@ -192,7 +193,10 @@ impl Mover<'_> {
                 continue;
             }
             let is_loop = is_while(&statement.kind);
+            // Two such probabilities in one move would multiply their degrees.
+            let varies = |probability: &Fraction| probability.denominator.degree() > 0;
             match self.effects(path, address) {
+                Ok(Some(effects)) if varies(&path.probability) && effects.iter().any(|it| varies(&it.probability)) => {}
                 Ok(Some(effects)) if effects.is_empty() || is_loop && effects[0].way == 0 => {}
                 Ok(Some(effects)) => return self.taken(path, thread, &effects).map(Some),
                 Ok(None) if is_alone => return Ok(Some(vec![path.ending(Fate::Fails)])),
@@ -222,8 +226,9 @@ impl Mover<'_> {
         let mut results: Vec<Arrival> = Vec::new();
         for path in &paths {
             let mut others = denominators.iter().filter(|&&other| *other != path.probability.denominator);
-            let weight =
-                others.try_fold(path.probability.numerator.clone(), |weight, other| product(&weight, other))?;
+            let weight = others
+                .try_fold(path.probability.numerator.clone(), |weight, other| product(&weight, other))
+                .or(Err(Setback::TooLarge))?;
             let arrival = self.arrival(path, weight)?;
             self.meter.spend(16 * results.len())?;
             let is_alike = |other: &&mut Arrival| {

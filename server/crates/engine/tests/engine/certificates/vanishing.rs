@@ -43,6 +43,8 @@ fn chances_with_an_infinite_sum_end_the_loop() {
     assert_exact(&format!("{} {queries}", counting(4, "3 / k")), &["1", "1/2", "9/2"]);
     // The sum is over the rounds, and not over the values of `k`.
     assert!(proves_divergence("var k = 2; while not flip(1 / k) { k *= 2 } show P(terminates);"));
+    let twice = "var k = 2; while not flip(1 / (k * k)) and not flip(1 / (k * k)) { k += 1 } show P(terminates);";
+    assert_close(twice, &[[0.75; 2]]);
     let hurried =
         "var k = 2; var done = false; { while not done { done := flip(1 / k) } } || { while not done { k += 1 } }";
     let answer = answers(&format!("{hurried} show fair P(terminates);")).remove(0);
