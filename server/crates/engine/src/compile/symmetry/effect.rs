@@ -19,7 +19,7 @@ const MAX_OPERANDS: usize = 50_000;
 pub(super) struct Coin {
     pub site: Site,
     pub distribution: Distribution,
-    /// Constants, as the draw cannot fail.
+    /// Constants, so that the coin is independent of the state.
     pub parameters: Vec<Term>,
 }
 
@@ -33,7 +33,8 @@ pub(super) struct Effect {
 }
 
 impl Effect {
-    /// `None` if the code has a loop, a choice, a thread, a computed index, or a step that may block or fail.
+    /// `None` if the code has a loop, a choice, a thread, a computed index, a draw that reads a variable, or a step
+    /// that may block or fail.
     pub fn of(nodes: &[Node], slots: usize, safety: &Safety<'_>) -> Option<Self> {
         let mut effect = Effect { written: BTreeMap::new(), coins: Vec::new(), cost: slots, operands: 0 };
         effect.block(nodes, safety).map(|()| effect)
@@ -73,6 +74,8 @@ impl Effect {
         let writes: Vec<(&Target, Term)> = match action {
             Action::Assert(_) => Vec::new(),
             Action::Draw(_, Distribution::Any, _) => return None,
+            // A table may give a variable's value, which a coin would not show.
+            Action::Draw(_, _, parameters) if parameters.iter().any(|it| it.constant().is_none()) => return None,
             Action::Draw(target, distribution, parameters) => {
                 vec![(target, self.toss(site, *distribution, parameters))]
             }

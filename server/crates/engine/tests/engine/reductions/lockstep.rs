@@ -11,7 +11,7 @@ const HERMAN: &str = "var left = a[4];
     for i in 0..4 { var own = a[i]; if own = left { a[i] ~ flip(1/2) } else { a[i] := left } left := own }";
 
 /// The first six treat all cells alike.
-const ROUNDS: [&str; 12] = [
+const ROUNDS: [&str; 13] = [
     HERMAN,
     "var old = a; for i in 0..4 { { a[i] := old[(i + 1) % 5] } [1/3] { a[i] := old[(i + 4) % 5] } }",
     "for i in 0..4 { if a[i] and flip(1/2) { a[i] := 0; tick(1) } }",
@@ -24,6 +24,7 @@ const ROUNDS: [&str; 12] = [
     "for i in 0..4 { if a[i] and flip(1/2) { a[i] := 0; tick(i) } }",
     "for i in 0..4 { if a[i] { s := a[(i + 1) % 5] } } if s { for i in 0..4 { a[i] ~ flip(1/4) } }",
     "for i in 0..4 { if a[i] { a[i] ~ flip(1/2) } else if i = 1 { a[i] ~ any(0, 1) } }",
+    "for i in 0..4 { a[i] ~ {a[0]: 1/2, 0: 1/2} }",
 ];
 
 fn ring(seed: u64) -> Subject {
@@ -63,4 +64,12 @@ fn hermans_ring_of_five_needs_one_state_for_each_necklace() {
     assert_eq!(values(&text), ["44/15"]);
     // Eight necklaces, and the end.
     assert_eq!(states(&text, Reductions::ALL), 9);
+}
+
+#[test]
+fn a_table_that_reads_a_cell_tells_that_cell_apart() {
+    // Only `a[0]` keeps the ring alive, and it does so for two rounds on average.
+    let text = "var a[3] = [1, 0, 0];
+        while sum(i in 0..2: a[i]) > 0 { tick(1); for i in 0..2 { a[i] ~ {a[0]: 1/2, 0: 1/2} } } show E(ticks)";
+    assert_eq!(values(text), ["2"]);
 }
