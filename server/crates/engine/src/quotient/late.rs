@@ -15,18 +15,20 @@ use super::safety::{Extent, Safety};
 use super::scopes::{self, without_offset};
 use super::terms::{connective, integer, set};
 use crate::answer::Reason;
+use crate::budget::Budget;
 use crate::options::Method;
 use crate::text;
 
 /// The most cells that one round may read.
 const MAX_WINDOW: i64 = 16;
 
-pub(super) fn draw_when_read(problem: &mut Problem) -> Vec<Reason> {
+pub(super) fn draw_when_read(problem: &mut Problem, budget: &Budget) -> Vec<Reason> {
     if text::has(&problem.procedure.body, |kind| text::is_parallel(kind) || text::is_choice(kind)) {
         return Vec::new();
     }
-    let written = scopes::written(&problem.procedure.body);
+    let written = problem.written_arrays(1);
     let delay = |array| {
+        budget.check().ok()?;
         *problem = Filling::of(problem, array)?.delayed(problem)?;
         let text =
             format!("each cell of `{}` is drawn when it is first read, and forgotten after", problem.name(array));
@@ -46,7 +48,6 @@ struct Filling {
 
 impl Filling {
     fn of(problem: &Problem, array: VariableId) -> Option<Self> {
-        problem.procedure.variable(array).length?;
         let [place, _] = scopes::only_writer_in_loop(&problem.procedure.body, array)?;
         let StatementKind::For { index, from, to, body } = &problem.procedure.body[place].kind else { return None };
         let [Statement { site, kind: kind @ StatementKind::Draw { target, draw } }] = &body[..] else { return None };

@@ -22,6 +22,9 @@ use crate::task::{Knowledge, Moment, Task};
 use cells::Counting;
 use problem::Problem;
 
+/// Of the time, what rewriting may take. Each step keeps the figure, so it may stop after any.
+const REWRITING_SHARE: f64 = 0.25;
+
 pub(crate) fn narrow(task: &Task<'_>, budget: &Budget, knowledge: &mut Knowledge) {
     // Both rewritings change which variables a step mentions, and so which steps take a turn.
     let is_wanted = task.methods.has(Method::Values) || task.methods.has(Method::Cells);
@@ -29,18 +32,19 @@ pub(crate) fn narrow(task: &Task<'_>, budget: &Budget, knowledge: &mut Knowledge
         return;
     }
     let Some(mut problem) = Problem::of(task) else { return };
-    start::run_opening(&mut problem, budget);
+    let rewriting = &budget.share(REWRITING_SHARE);
+    start::run_opening(&mut problem, rewriting);
     let mut reasons = Vec::new();
     if task.methods.has(Method::Values) {
-        reasons.extend(values::merge(&mut problem));
+        reasons.extend(values::merge(&mut problem, rewriting));
     }
     if task.methods.has(Method::Cells) {
-        reasons.extend(late::draw_when_read(&mut problem));
+        reasons.extend(late::draw_when_read(&mut problem, rewriting));
     }
     let smaller = Task { methods: task.methods.without(Method::Values).without(Method::Cells), ..*task };
 
     let mut obstacles = Vec::new();
-    let counting = task.methods.has(Method::Cells).then(|| cells::find(&problem, &mut obstacles)).flatten();
+    let counting = task.methods.has(Method::Cells).then(|| cells::find(&problem, rewriting, &mut obstacles)).flatten();
     knowledge.absorb_work(0, 0, Notes { obstacles, ..Notes::default() });
     if counting.is_some_and(|counting| solve_counts(counting, &reasons, &smaller, budget, knowledge)) {
         return;
@@ -53,12 +57,12 @@ pub(crate) fn narrow(task: &Task<'_>, budget: &Budget, knowledge: &mut Knowledge
 }
 
 /// Sets of an array's cells that have one distribution at the end. The task's measure must read all its cells alike.
-#[allow(dead_code)]
 pub(crate) fn alike_cells(task: &Task<'_>, array: VariableId, budget: &Budget) -> Vec<Vec<u32>> {
     let problem = Problem::of(task).filter(|_| task.methods.has(Method::Cells) && !task.counts_turns());
     let Some(mut problem) = problem else { return Vec::new() };
-    start::run_opening(&mut problem, budget);
-    cells::find(&problem, &mut Vec::new()).map(|counting| counting.orbits(array)).unwrap_or_default()
+    let rewriting = &budget.share(REWRITING_SHARE);
+    start::run_opening(&mut problem, rewriting);
+    cells::find(&problem, rewriting, &mut Vec::new()).map(|counting| counting.orbits(array)).unwrap_or_default()
 }
 
 /// Solves the program on counts, with a larger table each time that is full. Tells whether the counts held every run.

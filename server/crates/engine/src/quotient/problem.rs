@@ -3,12 +3,15 @@
 use pomlin_program::evaluate;
 use pomlin_program::ir::{Expr, Number, Procedure, Quantity, VariableId};
 
+use super::scopes;
 use crate::run::Run;
 use crate::task::{Moment, Task};
 use crate::text;
 
 /// Larger procedures are left as they are, which keeps the analyses here quick.
 const MAX_STATEMENTS: usize = 5_000;
+/// Trying to rewrite one array takes several passes over the text.
+const MAX_ARRAYS: usize = 32;
 const FOLDING_FUEL: u64 = 100_000;
 
 #[derive(Debug, Clone)]
@@ -56,6 +59,14 @@ impl Problem {
     /// What the statements and the measure evaluate.
     pub fn expressions(&self) -> impl Iterator<Item = &Expr> {
         self.procedure.statements().flat_map(|statement| statement.kind.expressions()).chain(self.observed())
+    }
+
+    /// The first few arrays of at least so many cells that a statement writes. Channels are not among them.
+    pub fn written_arrays(&self, least_cells: usize) -> Vec<VariableId> {
+        let procedure = &self.procedure;
+        let is_long = |&array: &VariableId| procedure.variable(array).length >= Some(least_cells as u32);
+        let arrays = scopes::written(&procedure.body).into_iter().filter(is_long);
+        arrays.filter(|&array| procedure.channel(array).is_none()).take(MAX_ARRAYS).collect()
     }
 
     pub fn reads_of(&self, variable: VariableId) -> usize {

@@ -62,8 +62,12 @@ impl<'a> Safety<'a> {
 
     /// The same, for text in which an index has another range.
     pub fn with(mut self, index: VariableId, extent: Extent) -> Self {
-        self.extents.insert(index, Some(extent));
+        self.assume(index, extent);
         self
+    }
+
+    pub fn assume(&mut self, variable: VariableId, extent: Extent) {
+        self.extents.insert(variable, Some(extent));
     }
 
     /// What a statement may write to a scalar.
@@ -184,12 +188,8 @@ impl<'a> Safety<'a> {
         };
         self.problem.observed().any(reads)
             || text::has(&self.problem.procedure.body, |kind| {
-                let own = assignments(kind);
-                let feeds_itself = |expr: &Expr| {
-                    own.iter()
-                        .any(|&(target, value)| target == array && std::ptr::eq(value, expr) && is_harmless(value))
-                };
-                kind.expressions().into_iter().any(|expr| reads(expr) && !feeds_itself(expr))
+                let feeds_itself = |expr, target| target == Some(array) && is_harmless(expr);
+                scopes::evaluated(kind).into_iter().any(|(expr, target)| reads(expr) && !feeds_itself(expr, target))
             })
     }
 }

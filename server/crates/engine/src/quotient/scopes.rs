@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 
 use pomlin_program::ir::{BinaryOperator, Block, Expr, Place, Statement, StatementKind, VariableId};
 
-use super::terms::integer;
+use super::terms::{assignments, integer};
 use crate::text;
 
 /// A subscript as an index and a constant that is added to it.
@@ -43,6 +43,16 @@ pub(super) fn cells(block: &[Statement]) -> impl Iterator<Item = (VariableId, &E
 /// The arrays of which a block picks a cell by this variable and an offset.
 pub(super) fn subscripted(block: &[Statement], index: VariableId) -> impl Iterator<Item = VariableId> {
     cells(block).filter(move |(_, at)| *without_offset(at).0 == Expr::Variable(index)).map(|(array, _)| array)
+}
+
+/// What a statement itself evaluates, each with the variable that it is assigned to, if it is.
+pub(super) fn evaluated(kind: &StatementKind) -> Vec<(&Expr, Option<VariableId>)> {
+    let stored = assignments(kind);
+    if stored.is_empty() {
+        return kind.expressions().into_iter().map(|expr| (expr, None)).collect();
+    }
+    let subscripts = cells_written(kind).into_iter().map(|(_, subscript)| (subscript, None));
+    subscripts.chain(stored.into_iter().map(|(target, value)| (value, Some(target)))).collect()
 }
 
 /// What a statement itself reads or writes.

@@ -16,8 +16,10 @@ use pomlin_program::{EvaluationError, evaluate};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::problem::Problem;
-use super::terms::{HOLE, around_hole, assignments, integer};
+use super::scopes;
+use super::terms::{HOLE, around_hole, integer};
 use crate::answer::Reason;
+use crate::budget::Budget;
 use crate::options::Method;
 use crate::text;
 
@@ -28,13 +30,17 @@ const MAX_RANGE: i64 = 10_000;
 const MAX_STRETCHES: usize = 16;
 
 /// Gives a reason if the values of some variable came down to half or fewer.
-pub(super) fn merge(problem: &mut Problem) -> Option<Reason> {
+pub(super) fn merge(problem: &mut Problem, budget: &Budget) -> Option<Reason> {
     let mut merger =
         Merger { observations: Observations::of(problem), kinds: BTreeMap::new(), rounds: BTreeMap::new(), fuel: FUEL };
-    for (variable, id) in problem.procedure.variables.iter_mut().zip(0..) {
+    for (variable, id) in problem.procedure.variables.iter_mut().zip(0..).take_while(|_| budget.check().is_ok()) {
         variable.initial.iter_mut().for_each(|value| merger.replace(VariableId(id), value));
     }
-    text::change_all(&mut problem.procedure.body, &mut |statement| merger.statement(&mut statement.kind));
+    text::change_all(&mut problem.procedure.body, &mut |statement| {
+        if budget.check().is_ok() {
+            merger.statement(&mut statement.kind);
+        }
+    });
     let gains = |(_, kinds): &(&VariableId, &Kinds)| {
         2 * kinds.first.len() <= kinds.stand_ins.len() && kinds.stand_ins.len() > 3
     };
@@ -68,10 +74,9 @@ impl Observations {
     fn of(problem: &Problem) -> Self {
         let mut found = Observations::default();
         for statement in problem.procedure.statements() {
-            let copied = assignments(&statement.kind);
-            for expr in statement.kind.expressions() {
-                match copied.iter().find(|(_, value)| std::ptr::eq(*value, expr)) {
-                    Some((target, _)) => found.copy(expr, *target),
+            for (expr, target) in scopes::evaluated(&statement.kind) {
+                match target {
+                    Some(target) => found.copy(expr, target),
                     None => found.observe(expr),
                 }
             }

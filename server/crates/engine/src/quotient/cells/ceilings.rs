@@ -10,33 +10,38 @@ use std::collections::BTreeMap;
 
 use num_traits::{Signed, ToPrimitive};
 use pomlin_program::ir::{
-    BinaryOperator, Expr, Number, Quantifier, Quantity, StatementKind, UnaryOperator, VariableId,
+    BinaryOperator, Expr, Number, Quantifier, Quantity, Statement, StatementKind, UnaryOperator, VariableId,
 };
 
 use crate::quotient::problem::Problem;
-use crate::quotient::terms::{assignments, is_test};
+use crate::quotient::scopes;
+use crate::quotient::terms::is_test;
 
 const UNBOUNDED: i64 = i64::MAX;
 /// A value is 0 exactly if the least of it and 1 is.
 const AS_A_TEST: i64 = 1;
 /// A need that still grows after so many passes is taken to grow for ever.
 const PATIENT_PASSES: usize = 8;
+/// After so many, no variable gets a ceiling.
+const MAX_PASSES: usize = 32;
 
 /// The ceiling of each variable that has one.
 pub(super) fn find(problem: &Problem) -> BTreeMap<VariableId, i64> {
-    let mut needs = Needs { of: BTreeMap::new(), has_grown: true, is_patient: true };
-    for pass in 0.. {
-        if !std::mem::take(&mut needs.has_grown) {
-            break;
-        }
-        needs.is_patient = pass < PATIENT_PASSES;
-        problem.procedure.statements().for_each(|statement| needs.statement(&statement.kind));
+    let mut needs = Needs { of: BTreeMap::new(), has_grown: false, is_patient: true };
+    let statements: Vec<&Statement> = problem.procedure.statements().collect();
+    for pass in 0..MAX_PASSES {
+        (needs.has_grown, needs.is_patient) = (false, pass < PATIENT_PASSES);
         problem.observed().for_each(|expr| needs.expression(expr, AS_A_TEST));
         if let Quantity::Mean(mean) = &problem.quantity {
             needs.expression(mean, UNBOUNDED);
         }
+        // Needs flow from a read back to the writes before it.
+        statements.iter().rev().for_each(|statement| needs.statement(&statement.kind));
+        if !needs.has_grown {
+            return needs.of.into_iter().filter(|&(_, need)| need != UNBOUNDED).collect();
+        }
     }
-    needs.of.into_iter().filter(|&(_, need)| need != UNBOUNDED).collect()
+    BTreeMap::new()
 }
 
 struct Needs {
@@ -47,7 +52,6 @@ struct Needs {
 
 impl Needs {
     fn statement(&mut self, kind: &StatementKind) {
-        let stored = assignments(kind);
         let is_test = matches!(
             kind,
             StatementKind::If { .. }
@@ -55,9 +59,9 @@ impl Needs {
                 | StatementKind::Atomic { .. }
                 | StatementKind::Assert(_)
         );
-        for expr in kind.expressions() {
-            let need = match stored.iter().find(|(_, value)| std::ptr::eq(*value, expr)) {
-                Some((target, _)) => self.of.get(target).copied().unwrap_or(0),
+        for (expr, target) in scopes::evaluated(kind) {
+            let need = match target {
+                Some(target) => self.of.get(&target).copied().unwrap_or(0),
                 None if is_test => AS_A_TEST,
                 None => UNBOUNDED,
             };

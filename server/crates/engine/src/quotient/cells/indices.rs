@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
+use std::ptr;
 
 use pomlin_program::ir::{BinaryOperator, Draw, Expr, Number, Place, Procedure, Statement, StatementKind, VariableId};
 
@@ -17,6 +18,8 @@ pub(super) const MAX_SINGLED: usize = 8;
 const MAX_IN_HAND: usize = 64;
 /// Each is evaluated on every index. One that is left out makes no class, and may be refused for that.
 const MAX_TRAITS: usize = 64;
+/// Each pass over the text but the last few finds another variable, so this is reached only with too many.
+const MAX_PASSES: usize = MAX_IN_HAND + 16;
 
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(super) struct Indices {
@@ -24,7 +27,7 @@ pub(super) struct Indices {
     pub offsets: BTreeMap<VariableId, Option<i64>>,
     /// The scalars that hold an index. The indices of quantifiers and loops are among them.
     pub holders: BTreeSet<VariableId>,
-    /// The holders that belong to a quantifier.
+    /// The holders that only quantifiers bind. They never keep a cell in hand.
     pub bound: BTreeSet<VariableId>,
     /// The indices that the text names, that are like no other, or that no array has a cell for. Only the first few.
     pub singled: BTreeSet<i64>,
@@ -51,19 +54,22 @@ impl Indices {
     /// All that shares an index with the array. The rest is filled in only if it [is worth trying](Self::is_worth_trying).
     pub fn around(seed: VariableId, problem: &Problem) -> Self {
         let mut indices = Indices { offsets: BTreeMap::from([(seed, None)]), ..Indices::default() };
-        loop {
+        for _ in 0..MAX_PASSES {
             // A subscript means something else once its array and the offset are known.
             let (singled, traits) = (std::mem::take(&mut indices.singled), std::mem::take(&mut indices.traits));
             let before = Indices { singled, traits, ..indices.clone() };
             indices.block(problem, &problem.procedure.body);
             problem.observed().for_each(|expr| indices.expression(expr));
             if indices == before {
+                // Copies of a loop share its index, and only some of them may have become quantifiers.
+                indices.bound = &indices.bound - &scopes::written(&problem.procedure.body);
                 if indices.is_worth_trying() {
                     indices.settle(problem);
                 }
                 return indices;
             }
         }
+        Indices { is_varied: false, ..indices }
     }
 
     pub fn is_worth_trying(&self) -> bool {
@@ -211,10 +217,11 @@ impl Indices {
             }
             return;
         }
-        let written = scopes::cells_written(&statement.kind);
+        let written = scopes::cells_written(&statement.kind).into_iter();
+        let arrays: BTreeMap<*const Expr, VariableId> = written.map(|(array, at)| (ptr::from_ref(at), array)).collect();
         for expr in statement.kind.expressions() {
-            match written.iter().find(|(_, subscript)| std::ptr::eq(*subscript, expr)) {
-                Some(&(array, subscript)) => self.subscript(array, subscript),
+            match arrays.get(&ptr::from_ref(expr)) {
+                Some(&array) => self.subscript(array, expr),
                 None => self.expression(expr),
             }
         }

@@ -28,8 +28,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use pomlin_program::ir::VariableId;
 
 use super::problem::Problem;
-use super::scopes;
 use crate::answer::{Obstacle, Reason};
+use crate::budget::Budget;
 use crate::options::Method;
 pub(super) use census::TABLE_IS_FULL;
 use forms::Reworded;
@@ -42,6 +42,8 @@ const MIN_CELLS: usize = 4;
 /// It is worth telling why an array of this length was not counted.
 const LONG: u32 = 8;
 const MAX_OBSTACLES: usize = 3;
+/// Each count adds much code, which the search for the next has to go through.
+const MAX_SYMMETRIES: usize = 8;
 
 /// A program in which the cells of some arrays are counted.
 pub(super) struct Counting {
@@ -59,14 +61,14 @@ struct Symmetry {
     searches: Vec<Obstacle>,
 }
 
-pub(super) fn find(problem: &Problem, obstacles: &mut Vec<Obstacle>) -> Option<Counting> {
-    seeds(problem).next()?;
-    let wordings = forms::wordings(problem);
+pub(super) fn find(problem: &Problem, budget: &Budget, obstacles: &mut Vec<Obstacle>) -> Option<Counting> {
+    problem.written_arrays(MIN_CELLS).first()?;
+    let wordings = forms::wordings(problem, budget);
     // What stands in the way is told of the wording that no question has added to.
     let told = wordings.iter().position(|wording| !wording.stops_early);
     wordings.into_iter().enumerate().find_map(|(place, wording)| {
         let mut found = Vec::new();
-        let counting = Counting::of(wording, &mut found);
+        let counting = Counting::of(wording, budget, &mut found);
         if counting.is_some() || Some(place) == told {
             *obstacles = found;
         }
@@ -74,17 +76,10 @@ pub(super) fn find(problem: &Problem, obstacles: &mut Vec<Obstacle>) -> Option<C
     })
 }
 
-/// The arrays that may be worth counting.
-fn seeds(problem: &Problem) -> impl Iterator<Item = VariableId> {
-    let procedure = &problem.procedure;
-    let is_long = |&array: &VariableId| procedure.variable(array).cells() >= MIN_CELLS;
-    scopes::written(&procedure.body).into_iter().filter(is_long).filter(|&array| procedure.channel(array).is_none())
-}
-
 impl Counting {
-    fn of(original: Reworded, obstacles: &mut Vec<Obstacle>) -> Option<Self> {
+    fn of(original: Reworded, budget: &Budget, obstacles: &mut Vec<Obstacle>) -> Option<Self> {
         let (mut counted, mut symmetries, mut tried) = (original.problem.clone(), Vec::new(), BTreeSet::new());
-        for seed in seeds(&original.problem) {
+        for seed in original.problem.written_arrays(MIN_CELLS).into_iter().take_while(|_| budget.check().is_ok()) {
             let Some(indices) = (!tried.contains(&seed)).then(|| Indices::around(seed, &counted)) else { continue };
             tried.extend(indices.offsets.keys().copied());
             // In the middle of its own steps the census is not true.
@@ -109,6 +104,9 @@ impl Counting {
                     obstacles.push(obstacle(site, deed));
                 }
                 Err(_) => {}
+            }
+            if symmetries.len() == MAX_SYMMETRIES {
+                break;
             }
         }
         (!symmetries.is_empty()).then_some(Counting { counted, original, symmetries })

@@ -39,10 +39,12 @@ pub(super) fn other_index(problem: &Problem, pair: &[Statement]) -> Option<Other
                 return None;
             };
             let Expr::Binary(Add, left, right) = &**sum else { return None };
-            let is_spent = target == drawn
-                || scopes::mentions(&problem.procedure.body, *drawn) == 2 && !problem.is_observed(*drawn);
+            let is_spent = || {
+                target == drawn
+                    || scopes::mentions(&problem.procedure.body, *drawn) == 2 && !problem.is_observed(*drawn)
+            };
             let excluded =
-                other_operand(left, right).filter(|excluded| excluded != target && is_spent && **size == above)?;
+                other_operand(left, right).filter(|excluded| excluded != target && **size == above && is_spent())?;
             Some(OtherIndex { target: *target, excluded, last: Expr::Number(to.clone()) })
         }
         StatementKind::If { condition: Expr::Binary(operator, left, right), then, otherwise }

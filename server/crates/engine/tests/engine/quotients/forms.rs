@@ -339,3 +339,13 @@ fn cells_that_are_read_in_turn_are_drawn_then() {
     let rows = "var c[40]; for i in 0..39 { c[i] ~ flip(1/2) } show P(forall(i in 0..38: not (c[i] and c[i + 1])))";
     assert_eq!(figure(rows).0, "33489287/137438953472");
 }
+
+#[test]
+fn copies_of_a_search_share_an_index_though_only_some_become_quantifiers() {
+    let searches = "f := 0; for i in 0..8 { if a[i] and f = 0 { f := k } } s += f;".repeat(5);
+    let text = format!(
+        "var a[9]; var w[20]; var s; var f; a[uniform(0, 8)] := 1;
+         for k in 1..8 {{ w[k] := s; {searches} }} show E(s + w[8])"
+    );
+    assert_eq!(agreeing(&text, Method::Cells), 1);
+}

@@ -6,6 +6,8 @@
 //!
 //! `P(exists(i in 0..3: load[i] = 2))` is neither, since a third ball undoes it.
 
+use std::collections::BTreeSet;
+
 use num_traits::Signed;
 use pomlin_program::ir::BinaryOperator::*;
 use pomlin_program::ir::{
@@ -17,6 +19,9 @@ use crate::quotient::safety::Safety;
 use crate::quotient::terms::{integer, is_test};
 use crate::text;
 
+/// The most operands of the event, times the statements that write what it reads. Each of those may get a copy.
+const MAX_COPIED: usize = 50_000;
+
 pub(super) fn stop_early(problem: &Problem) -> Option<Problem> {
     let Quantity::Finally(event) = &problem.quantity else { return None };
     // Watching a variable would keep apart the orders of the threads that write it.
@@ -24,6 +29,9 @@ pub(super) fn stop_early(problem: &Problem) -> Option<Problem> {
     if problem.when.is_some() || text::has(body, text::is_parallel) || safety.may_fail(event) {
         return None;
     }
+    let read: BTreeSet<VariableId> = event.variables().collect();
+    let writers = text::statements(body).filter(|it| it.kind.targets().iter().any(|target| read.contains(target)));
+    (writers.count() * event.descendants().count() <= MAX_COPIED).then_some(())?;
     let mut stopped = problem.clone();
     match (Trends { problem, bound: Vec::new() }).of_test(event)? {
         Trend::Fixed => return None,

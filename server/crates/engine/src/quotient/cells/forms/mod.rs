@@ -24,6 +24,7 @@ mod threads;
 
 use pomlin_program::ir::VariableId;
 
+use crate::budget::Budget;
 use crate::quotient::problem::Problem;
 
 pub(super) struct Reworded {
@@ -42,14 +43,18 @@ impl Reworded {
 }
 
 /// The different wordings of a program, those with fewer states first. The last is as typed.
-pub(super) fn wordings(typed: &Problem) -> Vec<Reworded> {
+pub(super) fn wordings(typed: &Problem, budget: &Budget) -> Vec<Reworded> {
     let mut problem = typed.clone();
-    rules::apply(&mut problem, &[counting::as_for, counting::to_zero, threads::as_for, places::other_than_itself]);
-    places::draw_directly(&mut problem);
-    rules::apply(&mut problem, &[folds::as_exists, folds::as_sums, counting::cut_short, counting::written_out]);
+    rules::apply(
+        &mut problem,
+        budget,
+        &[counting::as_for, counting::to_zero, threads::as_for, places::other_than_itself],
+    );
+    places::draw_directly(&mut problem, budget);
+    rules::apply(&mut problem, budget, &[folds::as_exists, folds::as_sums, counting::cut_short, counting::written_out]);
     problem.fold_constants();
-    pairs::unorder(&mut problem);
-    let tallied = tally::count_values(&mut problem);
+    pairs::unorder(&mut problem, budget);
+    let tallied = tally::count_values(&mut problem, budget);
     let is_same = problem.procedure.body == typed.procedure.body && problem.observed().eq(typed.observed());
     let stopped =
         decided::stop_early(&problem).map(|problem| Reworded { problem, tallied: tallied.clone(), stops_early: true });

@@ -10,6 +10,7 @@ use num_traits::Zero;
 use pomlin_program::ir::BinaryOperator::{self, *};
 use pomlin_program::ir::{Expr, Quantifier, UnaryOperator, VariableId};
 
+use crate::budget::Budget;
 use crate::quotient::problem::Problem;
 use crate::quotient::safety::{Extent, Safety};
 use crate::quotient::scopes;
@@ -17,10 +18,10 @@ use crate::quotient::terms::{around_hole, integer, is_test, small, value_at};
 
 const MAX_INDICES: i64 = 10_000;
 
-pub(super) fn unorder(problem: &mut Problem) {
+pub(super) fn unorder(problem: &mut Problem, budget: &Budget) {
     let before = problem.clone();
     let safety = Safety::new(&before);
-    let mut unordered = |expr: &Expr| Pairs::of(expr)?.unordered(&safety);
+    let mut unordered = |expr: &Expr| Pairs::of(expr, budget)?.unordered(&safety);
     scopes::replace(&mut problem.procedure.body, &mut unordered);
     problem.observed_mut().for_each(|expr| expr.replace(&mut unordered));
 }
@@ -39,13 +40,13 @@ struct Pairs<'a> {
 const ORDERS: [Ordering; 3] = [Ordering::Less, Ordering::Equal, Ordering::Greater];
 
 impl<'a> Pairs<'a> {
-    fn of(expr: &'a Expr) -> Option<Self> {
+    fn of(expr: &'a Expr, budget: &Budget) -> Option<Self> {
         let Expr::Quantified { quantifier, index: outer, from, to, body: nested } = expr else { return None };
         let Expr::Quantified { quantifier: same, index: inner, from: first, to: last, body } = &**nested else {
             return None;
         };
         let (from, to) = integer(from).zip(integer(to)).filter(|(from, to)| to - from < MAX_INDICES)?;
-        if quantifier != same || expr.application().or(nested.application()).is_some() {
+        if quantifier != same || expr.application().or(nested.application()).is_some() || budget.check().is_err() {
             return None;
         }
         let bound = |bound: &Expr, at: i64| match around_hole(bound) {

@@ -12,6 +12,7 @@ use pomlin_program::ir::{Block, Draw, Expr, Number, Place, Role, Statement, Stat
 use rustc_hash::FxHashSet;
 
 use super::rules::{Replacement, Spot};
+use crate::budget::Budget;
 use crate::quotient::cells::others::other_index;
 use crate::quotient::problem::Problem;
 use crate::quotient::scopes::{self, without_offset};
@@ -23,8 +24,8 @@ const MAX_CANDIDATES: usize = 32;
 const MAX_COMBINATIONS: usize = 100_000;
 const FUEL: u64 = 2_000_000;
 
-pub(super) fn draw_directly(problem: &mut Problem) {
-    for place in computed_indices(problem) {
+pub(super) fn draw_directly(problem: &mut Problem, budget: &Budget) {
+    for place in computed_indices(problem).into_iter().take_while(|_| budget.check().is_ok()) {
         if let Some(direct) = Computed::of(problem, place).and_then(|computed| computed.held_directly(problem)) {
             *problem = direct;
         }

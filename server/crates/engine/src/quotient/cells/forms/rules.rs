@@ -2,6 +2,7 @@
 
 use pomlin_program::ir::{Block, Statement, StatementKind, Variable, VariableId};
 
+use crate::budget::Budget;
 use crate::quotient::problem::Problem;
 use crate::quotient::safety::Safety;
 use crate::text;
@@ -43,9 +44,9 @@ pub(super) struct Replacement {
 pub(super) type Rule = fn(&Spot<'_>) -> Option<Replacement>;
 
 /// Inner statements go first, so that a loop is seen with its inner loops already replaced.
-pub(super) fn apply(problem: &mut Problem, rules: &[Rule]) {
+pub(super) fn apply(problem: &mut Problem, budget: &Budget, rules: &[Rule]) {
     for _ in 0..MAX_REPLACEMENTS {
-        let finder = Finder { problem, safety: &Safety::new(problem), rules };
+        let finder = Finder { problem, safety: &Safety::new(problem), rules, budget };
         let Some((path, replacement)) = finder.first_in(&problem.procedure.body, false) else { return };
         problem.procedure.variables.extend(replacement.variables);
         let mut block = &mut problem.procedure.body;
@@ -66,12 +67,14 @@ struct Finder<'a> {
     problem: &'a Problem,
     safety: &'a Safety<'a>,
     rules: &'a [Rule],
+    budget: &'a Budget,
 }
 
 impl Finder<'_> {
     fn first_in(&self, block: &Block, is_interleaved: bool) -> Option<(Path, Replacement)> {
-        let Finder { problem, safety, rules } = *self;
+        let Finder { problem, safety, rules, budget } = *self;
         for (place, statement) in block.iter().enumerate() {
+            budget.check().ok()?;
             let is_shared = text::is_parallel(&statement.kind)
                 || is_interleaved && !matches!(statement.kind, StatementKind::Atomic { .. });
             for (number, inner) in statement.kind.blocks().into_iter().enumerate() {

@@ -12,18 +12,14 @@ mod snapshot;
 
 use pomlin_program::ir::VariableId;
 
+use crate::budget::Budget;
 use crate::quotient::problem::Problem;
-use crate::quotient::scopes;
 
 /// Gives the arrays of counts. Each has the name of the array that it stands for.
-pub(super) fn count_values(problem: &mut Problem) -> Vec<VariableId> {
+pub(super) fn count_values(problem: &mut Problem, budget: &Budget) -> Vec<VariableId> {
     let mut tallied = Vec::new();
-    for array in scopes::written(&problem.procedure.body) {
-        let is_array = problem.procedure.variable(array).length.is_some();
-        if is_array
-            && let Some((counted, counts)) =
-                drawn::counted(problem, array).or_else(|| snapshot::counted(problem, array))
-        {
+    for array in problem.written_arrays(1).into_iter().take_while(|_| budget.check().is_ok()) {
+        if let Some((counted, counts)) = drawn::counted(problem, array).or_else(|| snapshot::counted(problem, array)) {
             *problem = counted;
             tallied.push(counts);
         }

@@ -81,7 +81,7 @@ impl<'a> Tally<'a> {
     }
 
     pub fn holds_value(&mut self, variable: VariableId) {
-        self.safety = self.safety.clone().with(variable, self.values.extent);
+        self.safety.assume(variable, self.values.extent);
     }
 
     pub fn count(&self, value: Expr) -> Place {
