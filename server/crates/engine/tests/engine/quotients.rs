@@ -1,6 +1,8 @@
 //! Interchangeable cells, and values that are only moved and compared.
 
 mod forms;
+mod grammar;
+mod mixed;
 
 use fastrand::Rng;
 use pomlin_engine::{Answer, Method, Methods, Planner};
@@ -265,4 +267,19 @@ fn a_variable_that_nothing_writes_still_takes_its_turn() {
     let text = "var k = 1; var card ~ uniform(0, 9); { if k { skip } x := 1 } || { x := 2 } show uniform P(x = 1 and card < 5)";
     let subject = Subject::new(text);
     assert_eq!(shown(&subject.answer(subject.measures().next().unwrap(), &eager()).measured.value.unwrap()), "3/8");
+}
+
+/// Each of these is slow if a pass goes through the whole text for each of its parts.
+#[test]
+fn long_texts_are_rewritten_or_left_alone() {
+    let chain: String = (0..1000).map(|at| format!("x{} := x{at};", at + 1)).collect();
+    for (text, expected) in [
+        ("var a[9000]; var b[9000]; a[uniform(0, 8999)] := 1; b := a; show P(b[0])".into(), "1/9000"),
+        (format!("var a[9]; x0 ~ uniform(0, 8); {chain} a[x1000] := 1; show P(a[0])"), "1/9"),
+        (format!("var a[9]; a[uniform(0, 8)] += 2; x0 := a[0]; {chain} show P(x1000 > 1)"), "1/9"),
+    ] {
+        let subject = Subject::new(&text);
+        let answer = subject.answer(subject.measures().next().unwrap(), &only(Method::Cells));
+        assert_eq!(shown(&answer.measured.value.unwrap()), expected);
+    }
 }
