@@ -88,11 +88,22 @@ pub(super) struct Footprints {
 impl Footprints {
     /// `query` may be read at any time. `None` if the procedure is too large.
     pub fn new(procedure: &Procedure, query: Option<&Expr>) -> Option<Self> {
+        Self::build(procedure, query, false)
+    }
+
+    /// The same, but the range of a variable holds its first value even if that is never read.
+    pub fn with_first_values(procedure: &Procedure, query: Option<&Expr>) -> Option<Self> {
+        Self::build(procedure, query, true)
+    }
+
+    fn build(procedure: &Procedure, query: Option<&Expr>, keeps_first_values: bool) -> Option<Self> {
         let lengths = procedure.variables.iter().map(|variable| variable.length).collect();
         let mut footprints = Footprints { lengths, ranges: None };
         let mut unwritten = footprints.of(&procedure.body).exposed;
         unwritten.extend(query.map(|query| footprints.read_by(query)).unwrap_or_default());
-        footprints.ranges = Some(Ranges::new(procedure, query, |variable| unwritten.contains(&Cell::scalar(variable))));
+        footprints.ranges = Some(Ranges::new(procedure, query, |variable| {
+            keeps_first_values || unwritten.contains(&Cell::scalar(variable))
+        }));
         let mut total = 0;
         let mut count = |_, cells: Range<u32>, _| total += cells.len();
         procedure.statements().for_each(|statement| footprints.visit(statement, &mut count));

@@ -15,7 +15,12 @@ use super::footprint::Footprints;
 use super::syntax::{self, At, joined};
 use crate::text;
 
-pub(super) fn share_out(problem: &mut Problem, footprints: &Footprints) {
+pub(super) fn share_out(problem: &mut Problem) {
+    if !problem.procedure.body.iter().any(|statement| text::is_parallel(&statement.kind)) {
+        return;
+    }
+    // A thread that does not write its copy leaves the first value there, even if the program never reads that.
+    let Some(footprints) = &Footprints::with_first_values(&problem.procedure, problem.query()) else { return };
     let event = problem.query().filter(|_| matches!(problem.quantity, Quantity::Ever(_)));
     let watched: Vec<VariableId> = event.into_iter().flat_map(Expr::variables).collect();
     let procedure = &mut problem.procedure;

@@ -23,10 +23,13 @@ pub(super) struct Dependence {
     /// It is a conjunction, of which the term or its negation is one operand.
     pub is_conjunct: bool,
     pub is_disjunct: bool,
+    /// Whether an odd number of `not`s stand around it, which turn an `and` into a disjunction.
+    is_negated: bool,
 }
 
 impl Dependence {
-    const ANY: Self = Dependence { is_monotone: false, is_linear: false, is_conjunct: false, is_disjunct: false };
+    const ANY: Self =
+        Dependence { is_monotone: false, is_linear: false, is_conjunct: false, is_disjunct: false, is_negated: false };
 
     fn monotone(self) -> Self {
         Dependence { is_monotone: self.is_monotone, ..Self::ANY }
@@ -73,8 +76,13 @@ pub(super) struct Splitter<'a> {
 impl Splitter<'_> {
     /// `is_event` if only the query's truth matters.
     pub fn split(mut self, query: &Expr, is_event: bool) -> Terms {
-        let whole =
-            Dependence { is_monotone: true, is_linear: !is_event, is_conjunct: is_event, is_disjunct: is_event };
+        let whole = Dependence {
+            is_monotone: true,
+            is_linear: !is_event,
+            is_conjunct: is_event,
+            is_disjunct: is_event,
+            is_negated: false,
+        };
         let query = if is_event { self.truth(query, whole) } else { self.value(query, whole) };
         Terms { query, of_parts: self.of_parts, is_complete: self.is_complete }
     }
@@ -102,15 +110,16 @@ impl Splitter<'_> {
                 let operator = if *operator == Subtract { Add } else { *operator };
                 let inner = match operator {
                     Add => dependence.numeric(),
-                    And => Dependence { is_conjunct: dependence.is_conjunct, ..dependence.monotone() },
-                    Or => Dependence { is_disjunct: dependence.is_disjunct, ..dependence.monotone() },
+                    And | Or if (operator == And) != dependence.is_negated => {
+                        Dependence { is_disjunct: false, is_linear: false, ..dependence }
+                    }
+                    And | Or => Dependence { is_conjunct: false, is_linear: false, ..dependence },
                     _ => dependence.monotone(),
                 };
                 return self.chain(operator, operands(expr, operator), inner);
             }
             Expr::Unary(UnaryOperator::Not, operand) => {
-                let Dependence { is_conjunct, is_disjunct, .. } = dependence;
-                let inner = Dependence { is_conjunct: is_disjunct, is_disjunct: is_conjunct, ..dependence.monotone() };
+                let inner = Dependence { is_negated: !dependence.is_negated, is_linear: false, ..dependence };
                 return self.truth(operand, inner).negation();
             }
             Expr::Unary(UnaryOperator::Negate, _) => dependence.numeric(),

@@ -92,8 +92,7 @@ fn laid_out(problem: &Problem) -> Option<(Problem, Footprints)> {
     problem.procedure.body = tidy::inline_calls(body, &|body| text::has(body, text::is_parallel));
     let before = footprints(&problem)?;
     tidy::unroll(&mut problem, &before);
-    let before = footprints(&problem)?;
-    records::share_out(&mut problem, &before);
+    records::share_out(&mut problem);
     let before = footprints(&problem)?;
     tidy::settle_first_values(&mut problem, &before);
     tidy::absorb_last_assignments(&mut problem);

@@ -48,6 +48,12 @@ fn ends(procedure: &Procedure, statement: &Statement, is_contested: IsContested<
         return false;
     };
     let round = Round { procedure, whole: statement, body: typed.body, flag: typed.flag, is_contested };
+    // Where the test stands inside, failing it must leave the loop.
+    if let (Some(_), StatementKind::While { body, .. }) = (typed.flag, &statement.kind)
+        && !matches!(body.last().map(|last| &last.kind), Some(StatementKind::If { otherwise, .. }) if round.must(otherwise, &|_| false))
+    {
+        return false;
+    }
     let mut conjuncts = vec![test];
     while let Some(conjunct) = conjuncts.pop() {
         match conjunct {

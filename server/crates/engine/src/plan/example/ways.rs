@@ -6,6 +6,7 @@ use fastrand::Rng;
 use num_traits::{One, Signed, ToPrimitive, Zero};
 use pomlin_program::ir::{Draw, Expr, Failure, Number, Place, Statement, StatementKind, VariableId};
 use pomlin_program::{EvaluationError, evaluate};
+use rustc_hash::FxHashSet;
 
 use super::process::{Way, Work};
 use crate::limits::MAX_DRAW_SIZE;
@@ -112,7 +113,13 @@ impl Reader<'_> {
                     let target = self.target(place)?;
                     Ok(Binding { value: self.value(value)?, ..target })
                 };
-                only(Event::Ran, pairs.iter().map(write).collect::<Evaluated<_>>()?, Vec::new())
+                let mut writes: Vec<Binding> = pairs.iter().map(write).collect::<Evaluated<_>>()?;
+                // Of two writes to one cell, only the last is ever seen.
+                let mut written = FxHashSet::default();
+                writes.reverse();
+                writes.retain(|write| written.insert((write.variable, write.cell)));
+                writes.reverse();
+                only(Event::Ran, writes, Vec::new())
             }
             StatementKind::Fill { array, value } => {
                 let (value, cells) = (self.value(value)?, self.store[array.0 as usize].len());

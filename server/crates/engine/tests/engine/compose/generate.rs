@@ -133,6 +133,10 @@ pub fn with_threads(seed: u64) -> String {
         "P(ever x[0] = 1 and x[1] = 1)",
         "P(ever total >= 2)",
         "P(ever z)",
+        "P(always x[0] = 0 or y[1] = 0)",
+        "P(always x[0] < 2 and y[1] = 0)",
+        "P(not (x[0] = 1 and y[1] = 0))",
+        "P(not (x[0] = 1 or not (y[1] = 0 and y[0] = 1)))",
         "E(z + x[0] * x[1] + (y[0] = y[1]) + y[0] * x[1])",
     ];
     format!("var x[2]; var y[2]; var z; var total;\n{before};\n{threads};\n{after};\n{}", queries(random, &own))

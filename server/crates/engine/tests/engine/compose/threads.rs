@@ -117,6 +117,9 @@ fn an_event_that_passes_for_good_is_looked_at_in_the_end() {
 fn a_record_that_threads_only_raise_does_not_tie_them_together() {
     let text = "var best; par i in 1..30 { best := max(best, flip(1 / (i + 1)) ? 7 : 3) } show E(best);";
     assert_eq!(figures(text, Method::Independence), ["213/31"]);
+    let overwritten =
+        "var x = 5; var z; { x := 1; tick(flip(1/2)) } || { if flip(1/2) { x := 1 } }; z := x; show E(z);";
+    assert_eq!(figures(overwritten, Method::Independence), ["1"]);
     let lowered = "var x; { if flip(1/2) { x := 1 } } || { if flip(1/2) { x := 2 } }; show E(x);";
     assert_eq!(agreeing(lowered, Method::Independence), [false]);
 }
@@ -133,4 +136,10 @@ fn the_mean_of_a_sum_is_found_term_by_term_unless_a_scheduler_has_a_say() {
         show E(sum(i in 0..7, j in 0..7, k in 0..7: i < j and j < k and e[i][j] and e[j][k] and e[i][k]));";
     assert_eq!(figures(triangles, Method::Independence), ["7"]);
     assert_eq!(agreeing("x ~ any(0, 1); y := 1 - x; show E(x + y);", Method::Independence), [false]);
+}
+
+#[test]
+fn a_negated_disjunction_is_a_conjunction() {
+    let text = "var a = 1; var z[3]; var t; z[uniform(0, 2)] := 1; t := 2; a ~ flip(1/2); show P(ever not (a >= 1 or t <= 0));";
+    assert_eq!(figure(&answers(&Subject::new(text), &composing())[0]), "1/2");
 }
