@@ -204,3 +204,39 @@ pub fn with_event(seed: u64) -> String {
         [0; 3].map(query).concat()
     )
 }
+
+/// The programs of [`with_threads`] and [`with_event`], asked queries of any shape.
+pub fn with_any_query(seed: u64) -> String {
+    let text = if seed.is_multiple_of(2) { with_threads(seed) } else { with_event(seed) };
+    let random = &mut Rng::with_seed(!seed);
+    let query = |form: &str| format!("show {form} {});\n", expression(random, 3));
+    let queries = ["P(", "E(", "P(ever", "P(always"].map(query).concat();
+    text.split("show").next().unwrap().to_string() + &queries
+}
+
+fn expression(random: &mut Rng, depth: u32) -> String {
+    if depth == 0 || random.u8(..5) == 0 {
+        return pick(random, &["x[0]", "x[1]", "y[0]", "y[1]", "z", "total", "1", "(x[0] = 1)", "(y[1] > 0)"]);
+    }
+    const FORMS: &[&str] = &[
+        "A and B",
+        "A or B",
+        "A and B",
+        "A or B",
+        "not A",
+        "not A",
+        "A + B",
+        "A - B",
+        "-2 * A",
+        "A * B",
+        "max(A, B)",
+        "min(A, B)",
+        "A >= B",
+        "A < 2",
+        "A = 0",
+        "A != 1",
+        "A ? B : 1",
+    ];
+    let form = pick(random, FORMS);
+    format!("({})", form.replace('A', &expression(random, depth - 1)).replace('B', &expression(random, depth - 1)))
+}

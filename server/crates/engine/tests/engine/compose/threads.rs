@@ -143,3 +143,8 @@ fn a_negated_disjunction_is_a_conjunction() {
     let text = "var a = 1; var z[3]; var t; z[uniform(0, 2)] := 1; t := 2; a ~ flip(1/2); show P(ever not (a >= 1 or t <= 0));";
     assert_eq!(figure(&answers(&Subject::new(text), &composing())[0]), "1/2");
 }
+
+#[test]
+fn random_queries_keep_their_figures() {
+    agree_at_random(16, generate::with_any_query, Method::Independence, 20);
+}
