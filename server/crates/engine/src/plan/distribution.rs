@@ -23,12 +23,12 @@ use crate::task::Task;
 use crate::text;
 
 /// No time limit is enough for a model that has so many outcomes.
-const COUNTLESS: usize = 10_000_000;
+const COUNTLESS: usize = 4_000_000;
 /// With a scheduler each row takes a solution of its own, so none is enough for so many rows of a model that is larger than this.
 const MANY_SCHEDULED: usize = 1_000;
 const STATES_FOR_MANY: usize = 600_000;
 /// The states that the rows of a table which nobody asked for may take together.
-const STATES_FOR_BRIEF_ROWS: usize = 300_000;
+const STATES_FOR_BRIEF_ROWS: usize = 150_000;
 
 pub(super) struct Distribution {
     pub listing: Listing,

@@ -62,13 +62,14 @@ pub(super) fn of_cells(
     for cells in (0..task.run.procedure.variable(array).cells() as u32).filter_map(set_of) {
         let observation = observe(cells[0]);
         let listing = distribution::of(&observation, task, Depth::Brief, &budget.share(0.6)).listing;
-        if !listing.is_informative() {
-            let first = profiles.is_empty().then(|| estimated(array, &listing, &observation, task, budget));
-            profiles.extend(first.flatten().map(|profile| Profile { cells, ..profile }));
+        if !listing.is_final() {
+            let estimated = profiles.is_empty().then(|| estimated(array, &listing, &observation, task, budget));
+            let partial = estimated.flatten().or_else(|| listing.is_informative().then(|| listed(array, &listing)));
+            profiles.extend(partial.map(|profile| Profile { cells, ..profile }));
             break;
         }
         let found = Profile { cells, ..listed(array, &listing) };
-        let is_known = listing.is_final() && listing.left_out == 0 && listing.rows.values().all(|row| row.is_exact());
+        let is_known = listing.left_out == 0 && listing.rows.values().all(|row| row.is_exact());
         match profiles.iter_mut().find(|earlier| is_known && earlier.is_complete && earlier.rows == found.rows) {
             Some(earlier) => {
                 earlier.cells.extend(found.cells);
