@@ -1,7 +1,8 @@
 //! Rewrites a program into one with fewer states and the same figure, by forgetting which cell or value is which.
 //!
 //! [`start`] runs the opening statements, [`values`] merges values that nothing tells apart, [`late`] puts off draws,
-//! and [`cells`] keeps counts in place of arrays. The result is an ordinary program, which goes back to the planner.
+//! and [`cells`] keeps counts in place of arrays, or else [`swaps`] the places of a few values. The result is an
+//! ordinary program, which goes back to the planner.
 
 mod cells;
 mod late;
@@ -9,6 +10,7 @@ mod problem;
 mod safety;
 mod scopes;
 mod start;
+mod swaps;
 mod terms;
 mod values;
 
@@ -48,6 +50,9 @@ pub(crate) fn narrow(task: &Task<'_>, budget: &Budget, knowledge: &mut Knowledge
     knowledge.absorb_work(0, 0, Notes { obstacles, ..Notes::default() });
     if counting.is_some_and(|counting| solve_counts(counting, &reasons, &smaller, budget, knowledge)) {
         return;
+    }
+    if task.methods.has(Method::Values) {
+        reasons.extend(swaps::follow_places(&mut problem));
     }
     if !reasons.is_empty() {
         let mut found = problem.task(&smaller, |task| task.solve(budget));

@@ -3,6 +3,7 @@
 mod forms;
 mod grammar;
 mod mixed;
+mod swaps;
 
 use fastrand::Rng;
 use pomlin_engine::{Answer, Method, Methods, Planner};
