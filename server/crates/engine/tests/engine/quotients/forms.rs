@@ -19,7 +19,13 @@ fn count_agreeing(count: u64, program: impl Fn(&mut Rng) -> String) -> u64 {
     (0..seeds(count)).map(|seed| agreeing(&program(&mut Rng::with_seed(seed).fork()), Method::Cells) as u64).sum()
 }
 
-const AFTER_THROWS: [(&str, bool); 30] = [
+const AFTER_THROWS: [(&str, bool); 36] = [
+    ("var b = 0; for i in 1..5 { if a[i] < a[b] { b := i } } a[b] += 1", true),
+    ("var b = 0; for i in 0..5 { if a[b] <= a[i] { b := i } } s := a[b]; a[b] := 0", true),
+    ("var b = 1; for i in 2..5 { if a[i] > a[b] { b := i } } s := a[b] + (b = 1)", true),
+    ("var b = 0; for i in 1..5 { if a[i] + 1 < a[b] { b := i } } a[b] += 1", false),
+    ("var b = 0; for i in 2..5 { if a[i] < a[b] { b := i } } a[b] += 1", false),
+    ("s := min(i in 0..5: a[i]) < 1; t := max(i in 1..5: a[i]) <= 1", true),
     ("var i = 0; while i < 6 { s += a[i] > 0; i += 1 }", true),
     ("var i = 1; while i <= 5 { if a[i] = 1 { a[i] ~ flip(1/3) } i += 1 }", true),
     ("var i = 0; while i < 6 and a[i] = 0 { i += 1 } s := i = 6", true),

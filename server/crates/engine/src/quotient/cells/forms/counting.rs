@@ -1,14 +1,14 @@
 //! Loops that count through the indices.
 
 use pomlin_program::ir::BinaryOperator::{Add, And, Less, LessOrEqual, Subtract};
-use pomlin_program::ir::{Block, Expr, Place, Role, StatementKind, Variable, VariableId};
+use pomlin_program::ir::{Block, Expr, Role, StatementKind, Variable, VariableId};
 
 use super::rules::{Replacement, Spot};
 use crate::quotient::cells::indices::MAX_SINGLED;
 use crate::quotient::cells::loops;
 use crate::quotient::safety::Safety;
 use crate::quotient::scopes;
-use crate::quotient::terms::{integer, set, small};
+use crate::quotient::terms::{integer, set};
 use crate::text;
 
 /// A longer body is not written out, so that nested loops cannot multiply the text.
@@ -31,7 +31,7 @@ pub(super) fn as_for(spot: &Spot<'_>) -> Option<Replacement> {
     if !is_step || !is_subscript || scopes::written(body).contains(&counter) || spot.problem.is_read_midway(counter) {
         return None;
     }
-    let (from, to) = (first_value(spot, counter)?, integer(end)? - i64::from(*operator == Less));
+    let (from, to) = (spot.first_value(counter)?, integer(end)? - i64::from(*operator == Less));
 
     let (index, goes_on) = (spot.fresh(0), spot.fresh(1));
     let mut body = body.to_vec();
@@ -47,19 +47,8 @@ pub(super) fn as_for(spot: &Spot<'_>) -> Option<Replacement> {
     statements.push(spot.make(StatementKind::For { index, from: Expr::integer(from), to: Expr::integer(to), body }));
     let variables = vec![Variable::hidden("round", Role::Index), Variable::hidden("goes on", Role::Shared)];
     // A first value that nothing reads would still single out a cell.
-    let takes_previous = spot.before.last().is_some_and(|it| it.kind == set(counter, Expr::integer(from)));
+    let takes_previous = spot.follows(counter, from);
     Some(Replacement { statements, variables, takes_previous })
-}
-
-/// The variable's value when the statement at hand is reached, if that is a constant.
-fn first_value(spot: &Spot<'_>, variable: VariableId) -> Option<i64> {
-    match spot.before.iter().rfind(|&earlier| scopes::written(std::slice::from_ref(earlier)).contains(&variable)) {
-        Some(writer) => match &writer.kind {
-            StatementKind::Assign(pairs) => integer(&pairs.iter().rfind(|(it, _)| *it == Place::scalar(variable))?.1),
-            _ => None,
-        },
-        None => small(&spot.problem.procedure.variable(variable).initial_value(0)).filter(|_| spot.is_outermost),
-    }
 }
 
 /// A `for` whose index nothing reads, counted up to 0. A state then holds the rounds that are left, and not both bounds.

@@ -38,7 +38,7 @@ pub(super) fn as_exists(spot: &Spot<'_>) -> Option<Replacement> {
 /// The variable that is raised just before the loop, if only this test reads it.
 fn flag_of_break(spot: &Spot<'_>, test: &Expr) -> Option<VariableId> {
     let &Expr::Variable(flag) = test else { return None };
-    (spot.problem.reads_of(flag) == 1 && spot.before.last()?.kind == set(flag, Expr::integer(1))).then_some(flag)
+    (spot.problem.reads_of(flag) == 1 && spot.follows(flag, 1)).then_some(flag)
 }
 
 /// A loop that only adds to totals and sets variables to constants, none of which it reads otherwise or an event watches.

@@ -9,12 +9,14 @@
 //! | a `par` whose threads cannot see each other | a `for` | [`threads`] |
 //! | a `for` that adds up, or looks whether there is any | a quantifier | [`folds`] |
 //! | `forall(i in …, j in i + 1..N - 1: …)` | a quantifier over all `j` | [`pairs`] |
+//! | a `for` that keeps the best index so far | a search | [`extremes`] |
 //! | `grid[x][y]`, or `slot[key % M]` | one index, drawn as it is | [`places`] |
 //! | a value drawn for each person, or a copy that is sampled | a count for each value | [`tally`] |
 //! | a question that is decided early | one that ends the run there | [`decided`] |
 
 mod counting;
 mod decided;
+mod extremes;
 mod folds;
 mod pairs;
 mod places;
@@ -48,11 +50,12 @@ pub(super) fn wordings(typed: &Problem, budget: &Budget) -> Vec<Reworded> {
     rules::apply(
         &mut problem,
         budget,
-        &[counting::as_for, counting::to_zero, threads::as_for, places::other_than_itself],
+        &[counting::as_for, counting::to_zero, extremes::as_search, threads::as_for, places::other_than_itself],
     );
     places::draw_directly(&mut problem, budget);
     rules::apply(&mut problem, budget, &[folds::as_exists, folds::as_sums, counting::cut_short, counting::written_out]);
     problem.fold_constants();
+    extremes::as_quantifiers(&mut problem);
     pairs::unorder(&mut problem, budget);
     let tallied = tally::count_values(&mut problem, budget);
     let is_same = problem.procedure.body == typed.procedure.body && problem.observed().eq(typed.observed());

@@ -1,10 +1,12 @@
 //! Applies rules that replace a few statements by others, where no other thread can run in between.
 
-use pomlin_program::ir::{Block, Statement, StatementKind, Variable, VariableId};
+use pomlin_program::ir::{Block, Expr, Place, Statement, StatementKind, Variable, VariableId};
 
 use crate::budget::Budget;
 use crate::quotient::problem::Problem;
 use crate::quotient::safety::Safety;
+use crate::quotient::scopes;
+use crate::quotient::terms::{integer, set, small};
 use crate::text;
 
 /// Each costs a pass over the text.
@@ -25,6 +27,24 @@ impl Spot<'_> {
     /// The id of one of a replacement's new variables.
     pub fn fresh(&self, number: usize) -> VariableId {
         VariableId((self.problem.procedure.variables.len() + number) as u32)
+    }
+
+    /// The variable's value when the statement at hand is reached, if that is a constant.
+    pub fn first_value(&self, variable: VariableId) -> Option<i64> {
+        match self.before.iter().rfind(|&earlier| scopes::written(std::slice::from_ref(earlier)).contains(&variable)) {
+            Some(writer) => match &writer.kind {
+                StatementKind::Assign(pairs) => {
+                    integer(&pairs.iter().rfind(|(it, _)| *it == Place::scalar(variable))?.1)
+                }
+                _ => None,
+            },
+            None => small(&self.problem.procedure.variable(variable).initial_value(0)).filter(|_| self.is_outermost),
+        }
+    }
+
+    /// Whether the statement before only gives a variable this value.
+    pub fn follows(&self, variable: VariableId, value: i64) -> bool {
+        self.before.last().is_some_and(|previous| previous.kind == set(variable, Expr::integer(value)))
     }
 
     /// A statement that stands for the one at hand, or for a part of it.
