@@ -1,4 +1,4 @@
-//! Times the planner on programs as people type them, at their own size and at a larger one.
+//! Times the planner on programs as people type them, at their own size and at up to ten times that.
 //! `cargo bench --bench textbook -- birthday` picks cases by name.
 
 use std::path::Path;
@@ -8,20 +8,30 @@ use pomlin_engine::{Measured, Planner, Run};
 use pomlin_program::{Program, parse_constant};
 
 /// A program in `tests/programs`, a measure, and the constants of each size; none for those of the file.
-const CASES: [(&str, &str, &[&str]); 17] = [
+const CASES: [(&str, &str, &[&str]); 23] = [
     ("large/best_of_many", "P(2 * wins > N)", &["", "N=1001"]),
     ("large/birthday", "P(clash)", &["", "DAYS=3650 PEOPLE=230"]),
-    ("large/conciliator", "P(forall(i in 0..N - 1: result[i] = result[0]))", &["", "N=9"]),
+    (
+        "large/birthday_per_person",
+        "P(exists(i in 0..PEOPLE - 1, j in i + 1..PEOPLE - 1: day[i] = day[j]))",
+        &["", "DAYS=3650 PEOPLE=230"],
+    ),
+    ("large/conciliator", "P(forall(i in 0..N - 1: result[i] = result[0]))", &["", "N=9", "N=11"]),
     ("large/coupons", "E(ticks)", &["", "N=500"]),
-    ("large/gossip", "E(ticks)", &["", "N=120"]),
+    ("large/first_free_server", "E(lost)", &["", "N=400 STEPS=600"]),
+    ("large/gossip", "E(ticks)", &["", "N=120", "N=400"]),
     ("large/linear_probing", "P(last_moved)", &[""]),
     ("large/long_transfer", "P(lost)", &["", "N=1000000"]),
-    ("large/majority", "P(forall(i in 0..N - 1: opinion[i] = 1))", &["", "N=95 FIRST=57"]),
-    ("large/majority_counted", "P(a > 0)", &["", "N=300 FIRST=165"]),
+    ("large/longest_run", "P(longest >= 7)", &["", "N=1000"]),
+    ("large/majority", "P(forall(i in 0..N - 1: opinion[i] = 1))", &["", "N=100 FIRST=60", "N=300 FIRST=180"]),
+    ("large/majority_counted", "P(a > 0)", &["", "N=600 FIRST=330", "N=2000 FIRST=1100"]),
+    ("large/poker_hand", "P(sum(i in 0..4: card[i] % 13 = 0) = 2)", &["", "N=520"]),
     ("large/replicas", "P(sum(i in 0..N - 1: down[i]) >= 3)", &["", "N=600"]),
     ("large/shards", "P(forall(k in 0..N - 1: count[k] < 2))", &["", "N=300"]),
-    ("large/shuffle", "P(card[0] = 1)", &["", "N=156"]),
-    ("large/two_choices", "P(exists(i in 0..N - 1: load[i] >= 3))", &["", "N=30"]),
+    ("large/shuffle", "P(card[0] = 1)", &["", "N=156", "N=520"]),
+    ("large/slotted_channel", "E(sum(s in 0..SLOTS - 1: senders[s] = 1))", &["", "N=200 SLOTS=320"]),
+    ("large/triple_birthday", "P(max(d in 0..DAYS - 1: born[d]) >= 3)", &["", "DAYS=3650 PEOPLE=880"]),
+    ("large/two_choices", "P(exists(i in 0..N - 1: load[i] >= 3))", &["", "N=200"]),
     ("pseudocode/ben_or", "P(forall(i in 0..2: decided[i] != NONE))", &["ROUNDS=3"]),
     ("pseudocode/ring_election", "P(ever leaders = 1)", &["N=5"]),
     ("questions/sifter", "oblivious E(sum(i in 0..N - 1: survives[i]))", &["", "N=30"]),
