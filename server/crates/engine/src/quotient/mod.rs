@@ -52,7 +52,7 @@ pub(crate) fn narrow(task: &Task<'_>, budget: &Budget, knowledge: &mut Knowledge
         return;
     }
     if task.methods.has(Method::Values) {
-        reasons.extend(swaps::follow_places(&mut problem));
+        reasons.extend(swaps::follow_places(&mut problem, budget));
     }
     if !reasons.is_empty() {
         let mut found = problem.task(&smaller, |task| task.solve(budget));
@@ -78,13 +78,18 @@ fn solve_counts(
     budget: &Budget,
     knowledge: &mut Knowledge,
 ) -> bool {
-    // These reason about the text, in which a full table is no limit that is met but a huge number.
-    let task = Task { methods: task.methods.without(Method::Facts).without(Method::Certificates), ..*task };
+    // To the facts a full table is no limit that is met, but a huge number.
+    let mut methods = task.methods.without(Method::Facts);
+    if !counting.may_have_certificate() {
+        methods = methods.without(Method::Certificates);
+    }
+    let task = Task { methods, ..*task };
     loop {
         let mut found = counting.counted.task(&task, |task| task.solve(budget));
         let limit = found.incomplete.as_ref().map(|stop| stop.limit);
-        let doubles = found.notes.reasons.into_iter().filter(|reason| reason.method == Method::Doubles);
-        found.notes.reasons = earlier.iter().cloned().chain(counting.reasons()).chain(doubles).collect();
+        let is_of_program = |reason: &Reason| matches!(reason.method, Method::Doubles | Method::Certificates);
+        let later = found.notes.reasons.into_iter().filter(is_of_program);
+        found.notes.reasons = earlier.iter().cloned().chain(counting.reasons()).chain(later).collect();
         found.notes.never_terminates &= !counting.stops_early();
         take_over(found, knowledge);
         match limit {

@@ -17,13 +17,14 @@ use super::safety::Safety;
 use super::scopes;
 use super::terms::joined;
 use crate::answer::Reason;
+use crate::budget::Budget;
 use crate::options::Method;
 use crate::text;
 
 /// The states are the length to this power.
 const MAX_FOLLOWED: usize = 4;
 
-pub(super) fn follow_places(problem: &mut Problem) -> Vec<Reason> {
+pub(super) fn follow_places(problem: &mut Problem, budget: &Budget) -> Vec<Reason> {
     let body = &problem.procedure.body;
     let is_only_swapped = |&array: &VariableId| {
         problem.procedure.variable(array).length.is_some()
@@ -41,7 +42,7 @@ pub(super) fn follow_places(problem: &mut Problem) -> Vec<Reason> {
             format!("the cells of `{}` are only swapped, so just the places of {count} are kept", problem.name(array));
         Some(Reason::new(Method::Values, None, text))
     };
-    arrays.into_iter().filter_map(follow).collect()
+    arrays.into_iter().take_while(|_| budget.check().is_ok()).filter_map(follow).collect()
 }
 
 struct Deck<'a> {

@@ -8,7 +8,7 @@ mod swaps;
 use fastrand::Rng;
 use pomlin_engine::{Answer, Method, Methods, Planner};
 
-use crate::support::{Subject, eager, plain, planner, seeds, shown};
+use crate::support::{Subject, eager, finite, plain, planner, seeds, shown};
 
 fn only(method: Method) -> Planner {
     let mut planner = eager();
@@ -283,4 +283,22 @@ fn long_texts_are_rewritten_or_left_alone() {
         let answer = subject.answer(subject.measures().next().unwrap(), &only(Method::Cells));
         assert_eq!(shown(&answer.measured.value.unwrap()), expected);
     }
+}
+
+#[test]
+fn a_walk_after_counted_cells_gets_its_certificate() {
+    let walk = |throws: &str| {
+        let subject = Subject::new(&format!(
+            "var a[30]; {throws} var at = sum(k in 0..29: a[k]);
+             while at > 0 {{ {{ at += 1 }} [1/3] {{ at -= 1 }}; tick(1) }} show E(ticks)"
+        ));
+        let mut planner = planner();
+        planner.options.limits.max_states = 500;
+        subject.answer(subject.measures().next().unwrap(), &planner).measured.value.unwrap()
+    };
+    // Each step home takes 3 rounds on average, and four balls hit 30 (1 - (29/30)^4) bins.
+    assert_eq!(shown(&walk("for r in 1..4 { a[uniform(0, 29)] := 1 }")), "102719/9000");
+    // Here the first table is too small, and the runs that it loses must not count as ended.
+    let bounds = walk("for r in 1..4 { a[uniform(0, 29)] += r }").max;
+    assert!(bounds.lower <= finite("30") && finite("30") <= bounds.upper, "{bounds:?}");
 }

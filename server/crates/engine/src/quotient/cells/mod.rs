@@ -28,9 +28,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use pomlin_program::ir::VariableId;
 
 use super::problem::Problem;
+use super::scopes;
 use crate::answer::{Obstacle, Reason};
 use crate::budget::Budget;
 use crate::options::Method;
+use crate::text;
 pub(super) use census::TABLE_IS_FULL;
 use forms::Reworded;
 use indices::Indices;
@@ -125,6 +127,15 @@ impl Counting {
         };
         let larger = self.symmetries.iter_mut().try_fold(self.original.problem.clone(), count);
         larger.map(|larger| self.counted = larger).is_some()
+    }
+
+    /// Whether the counts are over before the first `while`. Otherwise they would only look endless, being hard to bound.
+    pub fn may_have_certificate(&self) -> bool {
+        let body = &self.original.problem.procedure.body;
+        let first = body.iter().position(|statement| text::has(std::slice::from_ref(statement), text::is_while));
+        let is_counted = |array| self.symmetries.iter().any(|symmetry| symmetry.indices.offsets.contains_key(&array));
+        first.is_some_and(|first| !scopes::cells(&body[first..]).any(|(array, _)| is_counted(array)))
+            && self.symmetries.iter().all(|symmetry| symmetry.searches.is_empty())
     }
 
     /// Whether runs end as soon as the question is decided.

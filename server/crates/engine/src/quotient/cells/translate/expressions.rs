@@ -5,7 +5,7 @@ use pomlin_program::ir::BinaryOperator::{
 };
 use pomlin_program::ir::{Expr, Place, Quantifier, VariableId};
 
-use super::translator::{COMPUTES, Cell, Translated, Translator};
+use super::translator::{COMPUTES, Cell, Translated, Translator, Values};
 use crate::quotient::cells::census::{NO_SLOT, compare};
 use crate::quotient::cells::classes::Trait;
 use crate::quotient::cells::picks::{Candidate, Choice, Location};
@@ -92,7 +92,7 @@ impl Translator<'_> {
 
     /// `i >= 30` and the like, if it comes out the same within each class.
     fn trait_of(&mut self, holder: VariableId, asked: &Trait) -> Translated<Expr> {
-        let Some((classes, singled)) = self.values_of(asked) else { return self.refuse(COMPUTES) };
+        let Some(Values { classes, singled }) = self.values_of(asked) else { return self.refuse(COMPUTES) };
         let holder = Expr::Variable(holder);
         if let Some(Cell::Counted { row, .. }) = self.bound_to(&holder) {
             return Ok(self.census.by_class(&classes, |array| self.census.value(array, row)));

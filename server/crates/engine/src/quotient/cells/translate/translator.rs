@@ -43,6 +43,12 @@ pub(super) enum Cell {
     },
 }
 
+/// A trait's value on each class, and at the slot of each index that is singled out.
+pub(super) struct Values {
+    pub classes: Vec<Number>,
+    pub singled: Vec<(i64, Number)>,
+}
+
 pub(super) struct Translator<'a> {
     pub problem: &'a Problem,
     pub indices: &'a Indices,
@@ -164,16 +170,16 @@ impl<'a> Translator<'a> {
         slot.map_or(self.refuse(COMPUTES), |slot| slot.map_or(self.refuse(NAMES_TOO_MANY), Ok))
     }
 
-    /// A trait's value on each class, and at the slot of each index that is singled out.
-    pub fn values_of(&mut self, asked: &Trait) -> Option<(Vec<Number>, Vec<(i64, Number)>)> {
+    /// `None` unless the trait has one value on each class.
+    pub fn values_of(&mut self, asked: &Trait) -> Option<Values> {
         let classes = self.traits.entry(asked.clone()).or_insert_with(|| self.indices.classes.values(asked)).clone()?;
         let singled = self.slots.iter().map(|(&index, &slot)| Some((slot, asked.of(index)?)));
-        Some((classes, singled.collect::<Option<_>>()?))
+        Some(Values { classes, singled: singled.collect::<Option<_>>()? })
     }
 
     /// The cells of a range, or of a draw whose weights add up to `total`.
     pub fn choice(&mut self, given: &Trait, total: i64) -> Translated<Choice> {
-        let Some((classes, mut singled)) = self.values_of(given) else { return self.refuse(NAMES_TOO_MANY) };
+        let Some(Values { classes, mut singled }) = self.values_of(given) else { return self.refuse(NAMES_TOO_MANY) };
         singled.retain(|(_, weight)| !weight.is_zero());
         let of_classes =
             self.indices.classes.sizes().zip(&classes).map(|(size, it)| it * Number::from_integer(size.into()));
