@@ -118,9 +118,10 @@ impl MainModel<'_> {
         }
         survey.report(stop);
         if is_large {
-            let (question, is_for_table) = (survey.table.question.clone(), survey.lacks_only_table());
-            let mut explore = |extent| self.pursue(extent, survey, budget);
-            return distribution::if_worth_it(&task, &question, is_for_table, budget, &mut explore);
+            let question = survey.table.question.clone();
+            return distribution::if_worth_it(task.run, &question, budget, || {
+                self.pursue(Extent::WHOLE, survey, budget)
+            });
         }
         if survey.leaks() && survey.lacks_only_table() && budget.has_patience_limit() {
             for states in STAGES_OF_LEAKING_MODEL {

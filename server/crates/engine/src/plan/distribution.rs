@@ -5,8 +5,6 @@
 //! 3. Each row as a measure of its own.
 //! 4. The rest of the first model, unless random runs show that the outcomes are far too many.
 
-use pomlin_program::ir::Schedulers;
-
 use super::listing::Listing;
 use super::observation::Observation;
 use super::order::Depth;
@@ -20,13 +18,7 @@ use crate::options::Methods;
 use crate::report::Incomplete;
 use crate::run::Run;
 use crate::task::Task;
-use crate::text;
 
-/// No time limit is enough for a model that has so many outcomes.
-const COUNTLESS: usize = 4_000_000;
-/// With a scheduler each row takes a solution of its own, so none is enough for so many rows of a model that is larger than this.
-const MANY_SCHEDULED: usize = 1_000;
-const STATES_FOR_MANY: usize = 600_000;
 /// The states that the rows of a table which nobody asked for may take together.
 const STATES_FOR_BRIEF_ROWS: usize = 150_000;
 
@@ -54,10 +46,10 @@ pub(super) fn of(observation: &Observation, task: &Task<'_>, depth: Depth, budge
     }
     if depth == Depth::Full && is_unfinished(&result) {
         let is_large = has_methods && !inquiry.seems_endless();
-        let mut rest = |extent| blueprint.pursue(&mut inquiry, extent, &mut table, budget);
+        let mut rest = || blueprint.pursue(&mut inquiry, Extent::WHOLE, &mut table, budget);
         result = match is_large {
-            true => if_worth_it(&observation.on(task), &observation.question(), true, budget, &mut rest),
-            false => rest(Extent::WHOLE),
+            true => if_worth_it(observation.on(task).run, &observation.question(), budget, rest),
+            false => rest(),
         };
     }
     listing.absorb(seen(observation, &table.listing));
@@ -90,25 +82,16 @@ pub(super) fn by_methods(
     }
 }
 
-/// Step 4. `is_for_table` if no other figure waits for the model.
+/// Step 4.
 pub(super) fn if_worth_it(
-    task: &Task<'_>,
+    run: Run<'_>,
     question: &Question<'_>,
-    is_for_table: bool,
     budget: &Budget,
-    explore: &mut dyn FnMut(Extent) -> Result<(), Incomplete>,
+    explore: impl FnOnce() -> Result<(), Incomplete>,
 ) -> Result<(), Incomplete> {
-    let orders_threads = |kind: &_| text::is_parallel(kind) && task.class != Some(Schedulers::Uniform);
-    let is_scheduled = text::has(&task.run.procedure.body, |kind| text::is_choice(kind) || orders_threads(kind));
-    match guesses::outcome_count(task.run, question, &budget.share(0.2)) {
-        COUNTLESS.. => Err(Incomplete { limit: Limit::Outcomes, growing: None }),
-        MANY_SCHEDULED.. if is_scheduled && is_for_table && budget.has_patience_limit() => {
-            explore(Extent { states: STATES_FOR_MANY, ..Extent::WHOLE }).map_err(|stop| match stop.limit {
-                Limit::InProgress => Incomplete { limit: Limit::Patience, ..stop },
-                _ => stop,
-            })
-        }
-        _ => explore(Extent::WHOLE),
+    match guesses::has_countless_outcomes(run, question, &budget.share(0.2)) {
+        true => Err(Incomplete { limit: Limit::Outcomes, growing: None }),
+        false => explore(),
     }
 }
 

@@ -16,6 +16,8 @@ const RUNS: usize = 1_000;
 /// So many runs can tell that there are tens of millions of outcomes. So many repeats tell that there are few.
 const RUNS_FOR_COUNTING: usize = 12_000;
 const ENOUGH_REPEATS: usize = 2_000;
+/// With fewer than this, a table is always tried.
+const MANY_OUTCOMES: usize = 4_000_000;
 const RUNS_FOR_COUNTLESS_STATES: usize = 20_000;
 const TRIALS: u64 = 8;
 const MAX_STEPS_OF_HALTED_RUNS: u64 = 16_000_000;
@@ -63,8 +65,8 @@ pub(super) fn outcomes(
     (all.len() <= most).then_some(all)
 }
 
-/// About how many outcomes there are at the least, judged by how many of them runs have just once and just twice.
-pub(super) fn outcome_count(run: Run<'_>, question: &Question<'_>, budget: &Budget) -> usize {
+/// Whether there seem to be more outcomes than states may be stored, judged by how many of them runs have just once and just twice.
+pub(super) fn has_countless_outcomes(run: Run<'_>, question: &Question<'_>, budget: &Budget) -> bool {
     let (code, mut times, mut runs) = (runner::compile(run, question), FxHashMap::<u64, usize>::default(), 0);
     sample(&code, RUNS_FOR_COUNTING, true, budget, &mut |runner| {
         *times.entry(hash(words(&code, runner))).or_default() += 1;
@@ -72,7 +74,9 @@ pub(super) fn outcome_count(run: Run<'_>, question: &Question<'_>, budget: &Budg
         runs - times.len() < ENOUGH_REPEATS
     });
     let [once, twice] = [1, 2].map(|wanted| times.values().filter(|&&count| count == wanted).count());
-    times.len() + once * once.saturating_sub(1) / (2 * (twice + 1))
+    let count = times.len() + once * once.saturating_sub(1) / (2 * (twice + 1));
+    // Without a repeat, the count only tells how many runs there was work for.
+    count >= if twice == 0 { MANY_OUTCOMES } else { budget.max_states.max(MANY_OUTCOMES) }
 }
 
 /// Whether the states that a model of this code stores seem to be more than any limit allows, and spread too
