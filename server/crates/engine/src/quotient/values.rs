@@ -209,7 +209,8 @@ impl Merger {
                 return None;
             }
         }
-        let ((_, first), later) = stretches.split_first()?;
+        // If no two rounds are merged, the index says the same more plainly.
+        let ((_, first), later) = stretches.split_first().filter(|_| stretches.len() as i64 <= to - from)?;
         Some(later.iter().fold(Expr::Number(first.clone()), |earlier, (start, value)| {
             let has_begun = Expr::binary(BinaryOperator::GreaterOrEqual, Expr::Variable(index), Expr::integer(*start));
             Expr::conditional(has_begun, Expr::Number(value.clone()), earlier)

@@ -302,3 +302,13 @@ fn a_walk_after_counted_cells_gets_its_certificate() {
     let bounds = walk("for r in 1..4 { a[uniform(0, 29)] += r }").max;
     assert!(bounds.lower <= finite("30") && finite("30") <= bounds.upper, "{bounds:?}");
 }
+
+#[test]
+fn an_index_that_a_short_loop_stores_stays_an_index() {
+    let text = "var q[10]; for t in 1..12 { var best = 0; for i in 1..9 { if q[i] < q[best] { best := i } } q[best] += flip(1/2) }
+        show P(exists(k in 0..9: q[k] = 2))";
+    let subject = Subject::new(text);
+    let answer = subject.answer(subject.measures().next().unwrap(), &eager());
+    // Some queue gets a second job if 11 or 12 of the coins are heads.
+    assert_eq!((&shown(answer.measured.value.as_ref().unwrap())[..], used(&answer, Method::Cells)), ("13/4096", true));
+}
